@@ -1,0 +1,90 @@
+using Edge.Acquisition.Streams;
+
+namespace Edge.Acquisition.Timeline;
+
+/// <summary>
+/// The recent past of one sensor at 100 Hz. Samples are addressed by their index since the stream last restarted,
+/// and those from <see cref="Oldest"/> up to <see cref="Count"/> can be read.
+/// </summary>
+internal sealed class SampleRing(int capacity = SampleRing.DefaultCapacity)
+{
+    public const int RateHz = 100;
+    public const int DefaultCapacity = 60 * RateHz;
+
+    /// <summary>The pipeline advances in frames of 0.1 s.</summary>
+    public const int FrameLength = 10;
+
+    private readonly float[] samples = new float[3 * capacity];
+    private readonly SampleFlaws[] flaws = new SampleFlaws[capacity];
+    private long anchorIndex;
+    private Timestamp anchorTime;
+
+    public long Count { get; private set; }
+
+    public long Oldest => Math.Max(0, Count - capacity);
+
+    public void Clear() => Count = 0;
+
+    public void Append(in MotionBlock block)
+    {
+        (anchorIndex, anchorTime) = (Count, block.Start);
+        int at = (int)(Count % capacity);
+        Put(block.Z, Plane(Component.Vertical), at);
+        Put(block.N, Plane(Component.North), at);
+        Put(block.E, Plane(Component.East), at);
+        Put(block.Flaws, flaws, at);
+        Count += block.Length;
+    }
+
+    /// <summary>The time of a sample, or of a point between two.</summary>
+    public Timestamp TimeAt(double index) => anchorTime.AddSeconds((index - anchorIndex) / RateHz);
+
+    public double IndexAt(Timestamp time) => anchorIndex + time.SecondsSince(anchorTime) * RateHz;
+
+    public void Read(Component component, long start, Span<float> destination)
+    {
+        ArgumentOutOfRangeException.ThrowIfLessThan(start, Oldest);
+        ArgumentOutOfRangeException.ThrowIfGreaterThan(start + destination.Length, Count);
+        Span<float> plane = Plane(component);
+        int at = (int)(start % capacity);
+        int head = Math.Min(destination.Length, capacity - at);
+        plane.Slice(at, head).CopyTo(destination);
+        plane[..(destination.Length - head)].CopyTo(destination[head..]);
+    }
+
+    /// <summary>Every flaw of the samples from <paramref name="start"/> up to <paramref name="end"/> that are still held.</summary>
+    public SampleFlaws FlawsIn(long start, long end)
+    {
+        start = Math.Max(start, Oldest);
+        SampleFlaws all = SampleFlaws.None;
+        int at = (int)(start % capacity);
+        for (long left = Math.Min(end, Count) - start; left > 0; left--)
+        {
+            all |= flaws[at];
+            at = at + 1 == capacity ? 0 : at + 1;
+        }
+
+        return all;
+    }
+
+    /// <summary>Copies as much of a stretch as is held, for work on another thread.</summary>
+    public Waveform Copy(long start, long end)
+    {
+        start = Math.Clamp(start, Oldest, Count);
+        int length = (int)(Math.Clamp(end, start, Count) - start);
+        var copy = new Waveform(TimeAt(start), new float[length], new float[length], new float[length]);
+        Read(Component.Vertical, start, copy.Z);
+        Read(Component.North, start, copy.N);
+        Read(Component.East, start, copy.E);
+        return copy;
+    }
+
+    private static void Put<T>(ReadOnlySpan<T> source, Span<T> plane, int at)
+    {
+        int head = Math.Min(source.Length, plane.Length - at);
+        source[..head].CopyTo(plane[at..]);
+        source[head..].CopyTo(plane);
+    }
+
+    private Span<float> Plane(Component component) => samples.AsSpan((int)component * capacity, capacity);
+}

@@ -1,0 +1,34 @@
+using Edge.Acquisition.Streams;
+
+namespace Edge.Inference.Messages;
+
+/// <summary>A station's voice: its data time, and the earthquakes that it speaks about.</summary>
+internal sealed class StationReporter(StationId station, IMessageSink sink)
+{
+    public StationId Station => station;
+
+    /// <summary>The newest sample that the station has been given.</summary>
+    public Timestamp DataTime { get; set; }
+
+    public StationEvent BeginEvent(Timestamp onset) =>
+        new(this, FormattableString.Invariant($"{station}-{onset.UtcDateTime:yyyyMMdd'T'HHmmss.fff}Z"));
+
+    public void Publish(StationMessage message) => sink.Publish(message);
+
+    public void Notice(string text) => sink.Notice(station, text);
+}
+
+/// <summary>One earthquake at one station. It numbers the messages that share its id.</summary>
+internal sealed class StationEvent(StationReporter reporter, string id)
+{
+    private readonly Dictionary<string, int> sent = [];
+
+    public string Id => id;
+
+    /// <summary>Call on the pipeline's thread, also for a message that background work will finish.</summary>
+    public MessageHeader NextHeader(string type)
+    {
+        int number = sent[type] = sent.GetValueOrDefault(type) + 1;
+        return new MessageHeader(reporter.Station, FormattableString.Invariant($"{id}-{type}-{number}"), id, reporter.DataTime);
+    }
+}

@@ -1,0 +1,48 @@
+using Edge.Acquisition.Sources;
+using Edge.Acquisition.Streams;
+using Edge.Acquisition.Timeline;
+
+namespace Edge.Acquisition.Simulation;
+
+/// <summary>Simulated stations that begin now and keep time with the clock. Each takes the next seed after the scenario's.</summary>
+internal sealed class SimulatedSource(IReadOnlyList<StationId> stations, Scenario scenario, TimeProvider time) : ISource
+{
+    private long packets;
+
+    /// <summary>Seconds of data for each second of the clock; infinity for as fast as the sink takes them.</summary>
+    public double Speed { get; init; } = 1;
+
+    /// <summary>Seconds of data after which the source ends.</summary>
+    public double DurationS { get; init; } = double.PositiveInfinity;
+
+    /// <summary>The first seconds of the scenario lie in the past and come at once, which spares the wait for a model's warm-up.</summary>
+    public double HeadStartS { get; init; }
+
+    public string Name => stations.Count == 1 ? $"simulation {stations[0]}" : $"simulation of {stations.Count} stations";
+
+    public SourceHealth Health => new(true, Volatile.Read(ref packets), 0, 0, null);
+
+    public async Task RunAsync(IPacketSink sink, CancellationToken cancellation)
+    {
+        const double PacketS = SimulatedStation.PacketS;
+        long began = time.GetTimestamp();
+        Timestamp start = Timestamp.From(time.GetUtcNow()).AddSeconds(1.0 / SampleRing.RateHz - HeadStartS);
+        SimulatedStation[] sensors = [.. stations.Select((id, i) => new SimulatedStation(id, scenario with { Seed = scenario.Seed + i }, start))];
+        for (long tick = 1; (tick - 0.5) * PacketS < DurationS; tick++)
+        {
+            cancellation.ThrowIfCancellationRequested();
+            double earlyS = (tick * PacketS - HeadStartS) / Speed - time.GetElapsedTime(began).TotalSeconds;
+            if (earlyS > 0)
+            {
+                await Task.Delay(TimeSpan.FromMilliseconds(Math.Ceiling(earlyS * 1000)), time, cancellation);
+            }
+
+            foreach (SimulatedStation sensor in sensors)
+            {
+                sensor.Send(sink);
+            }
+
+            Volatile.Write(ref packets, tick * 3 * sensors.Length);
+        }
+    }
+}

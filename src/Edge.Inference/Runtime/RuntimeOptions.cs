@@ -1,0 +1,19 @@
+namespace Edge.Inference.Runtime;
+
+internal enum Precision
+{
+    Int8,
+    Float,
+}
+
+/// <summary>How to run a model, as opposed to what the model is.</summary>
+internal sealed record RuntimeOptions
+{
+    public Precision Precision { get; init; } = Precision.Int8;
+
+    /// <summary>The step of a window model; null takes the bundle's own.</summary>
+    public double? HopS { get; init; }
+
+    /// <summary>The most stations in one inference call.</summary>
+    public int MaxBatch { get; init; } = 64;
+}

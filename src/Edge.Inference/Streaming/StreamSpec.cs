@@ -1,0 +1,64 @@
+using System.Text.Json.Serialization;
+
+namespace Edge.Inference.Streaming;
+
+/// <summary>A layer's memory: <paramref name="Width"/> values that the graph wants back each of <paramref name="Lags"/> frames later.</summary>
+internal sealed record DelayLine(int Width, int[] Lags);
+
+/// <summary>
+/// The contract of a streaming graph, which handles one 0.1 s frame for each station in a batch.
+/// Its state is explicit, but only the values that a frame uses cross into it: it emits every delay line's newest
+/// value in <see cref="StateOutput"/>, and gets every line at each of its lags in <see cref="StateInput"/>.
+/// </summary>
+internal sealed record StreamSpec
+{
+    /// <summary>The output's classes are: nothing, a recent S, then the onset bins.</summary>
+    public const int FirstOnsetClass = 2;
+
+    private const int MaxStateValues = 1 << 18;
+
+    public string FrontEnd { get; init; } = Streaming.FrontEnd.Name;
+
+    public string Input { get; init; } = "features";
+
+    public string StateInput { get; init; } = "past";
+
+    public string Output { get; init; } = "probabilities";
+
+    public string StateOutput { get; init; } = "now";
+
+    public required DelayLine[] Delays { get; init; }
+
+    /// <summary>Bin k says that P began between k and k + 1 times <see cref="OnsetBinS"/> before the frame's end.</summary>
+    public required int OnsetBins { get; init; }
+
+    public required double OnsetBinS { get; init; }
+
+    /// <summary>Nothing is declared this soon after a stream starts.</summary>
+    public double WarmUpS { get; init; } = 2;
+
+    /// <summary>The least time from one onset to the next.</summary>
+    public double RearmS { get; init; } = 1.5;
+
+    [JsonIgnore]
+    public int Classes => FirstOnsetClass + OnsetBins;
+
+    [JsonIgnore]
+    public int PastWidth => Delays.Sum(line => line.Width * line.Lags.Length);
+
+    [JsonIgnore]
+    public int NowWidth => Delays.Sum(line => line.Width);
+
+    /// <summary>Why this cannot be run, if it cannot.</summary>
+    public string? Problem() => this switch
+    {
+        { FrontEnd: not Streaming.FrontEnd.Name } => $"front end '{FrontEnd}' is unknown to this program. Upgrade Edge",
+        _ when Delays.Length == 0 || !Delays.All(line => line is { Width: > 0, Lags.Length: > 0 } && line.Lags.Min() > 0) =>
+            "each delay line needs a width and lags above 0",
+        _ when Delays.Sum(line => (double)line.Width * Math.Max(line.Lags.Max(), line.Lags.Length)) > MaxStateValues =>
+            $"the delay lines hold more than {MaxStateValues} values",
+        { OnsetBins: < 1 or > 1000 } or { OnsetBinS: not (> 0 and <= 0.1) } => "onset_bins must be 1 to 1000, and onset_bin_s at most 0.1",
+        { WarmUpS: not (>= 0 and <= 30) } or { RearmS: not (>= 0 and <= 60) } => "warm_up_s must be 0 to 30, and rearm_s 0 to 60",
+        _ => null,
+    };
+}

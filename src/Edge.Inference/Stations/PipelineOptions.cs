@@ -1,0 +1,42 @@
+using Edge.Acquisition.Streams;
+using Edge.Acquisition.Timeline;
+using Edge.Inference.Detection;
+using Edge.Inference.GroundMotion;
+using Edge.Inference.Picking;
+
+namespace Edge.Inference.Stations;
+
+internal sealed record StationSettings
+{
+    public static StationSettings Default { get; } = new();
+
+    /// <summary>Replaces the model's threshold at this station.</summary>
+    public float? Threshold { get; init; }
+
+    public WarningSettings Warning { get; init; } = new();
+
+    public TimelineSettings Timeline { get; init; } = new();
+}
+
+internal sealed record PipelineOptions
+{
+    /// <summary>Asked first; where it has no answer, the gain that packets carry is used.</summary>
+    public GainLookup? Gains { get; init; }
+
+    /// <summary>Asked when a station is first heard of.</summary>
+    public Func<StationId, StationSettings> StationSettings { get; init; } = _ => Stations.StationSettings.Default;
+
+    /// <summary>Without one there are no picks. The caller disposes it.</summary>
+    public ISecondLook? SecondLook { get; init; }
+
+    public IWorkQueue Work { get; init; } = new InlineWorkQueue();
+
+    /// <summary>Given the failure of the live model, supplies the one to go on with. Without it the failure is thrown.</summary>
+    public Func<Exception, IDetectorEngine>? Fallback { get; init; }
+
+    /// <summary>Called on the trigger path after each frame of each sensor.</summary>
+    public Action<Sensor>? FrameObserver { get; init; }
+
+    /// <summary>Packets of further stations are refused and counted.</summary>
+    public int MaxStations { get; init; } = 20_000;
+}

@@ -1,0 +1,164 @@
+using Edge.Acquisition.Streams;
+using Edge.Acquisition.Timeline;
+using Edge.Inference.Detection;
+
+namespace Edge.Inference.Stations;
+
+/// <summary>One instrument of a station, with up to three components: its timeline, its ring and its detector.</summary>
+internal sealed class Sensor : IMotionSink
+{
+    private const int FrameLength = SampleRing.FrameLength;
+    private const int ProbabilityFrames = SampleRing.DefaultCapacity / FrameLength;
+
+    /// <summary>A detector that joins a running stream is first given this much of its past.</summary>
+    private const int PrimingSamples = 30 * SampleRing.RateHz;
+
+    /// <summary>More than this waiting in the ring is processed at once, so that the past that models need stays there.</summary>
+    private const int MaxBacklogSamples = 10 * SampleRing.RateHz;
+
+    private readonly FrameScheduler scheduler;
+    private readonly SensorTimeline timeline;
+    private readonly float[] probabilities = new float[ProbabilityFrames];
+    private readonly ChannelId?[] channels = new ChannelId?[3];
+    private readonly Gain?[] statedGains = new Gain?[3];
+    private Timestamp newestPacketEnd;
+
+    public Sensor(Station station, ChannelId first, FrameScheduler scheduler)
+    {
+        (Station, Code, Motion) = (station, first.Sensor, first.Motion);
+        this.scheduler = scheduler;
+        timeline = new SensorTimeline(station.Settings.Timeline, this);
+    }
+
+    public Station Station { get; }
+
+    /// <summary>The band and instrument codes, such as <c>HN</c>.</summary>
+    public string Code { get; }
+
+    /// <summary>What the code says that it measures.</summary>
+    public MotionKind? Motion { get; }
+
+    public SampleRing Ring { get; } = new();
+
+    /// <summary>The index after the last sample that has been processed.</summary>
+    public long Position { get; private set; }
+
+    public TimelineCounters Counters => timeline.Counters;
+
+    /// <summary>The channel of each component, where it has been heard of.</summary>
+    public IReadOnlyList<ChannelId?> Channels => channels;
+
+    /// <summary>Every channel that the pipeline sends here.</summary>
+    public List<ChannelId> Routed { get; } = [];
+
+    /// <summary>The code that messages give: the vertical's, where there is one.</summary>
+    public string ChannelCode => (channels[0] ?? Routed[0]).Code;
+
+    public IDetectorEngine? Engine { get; private set; }
+
+    /// <summary>Null until the stream begins, and after it ends.</summary>
+    public Detector? Detector { get; private set; }
+
+    public Candidate.Shadow? Shadow { get; set; }
+
+    public bool IsQueued { get; set; }
+
+    /// <summary>The time that processing has reached.</summary>
+    public Timestamp Time => Ring.TimeAt(Position);
+
+    /// <summary>The P probability of the frame that ends at <paramref name="end"/>, for as long as the ring holds it.</summary>
+    public float ProbabilityAt(long end) => end < FrameLength || end > Position || end <= Position - SampleRing.DefaultCapacity
+        ? 0
+        : probabilities[end / FrameLength % ProbabilityFrames];
+
+    public void Add(ChannelId channel)
+    {
+        Routed.Add(channel);
+        channels[(int)channel.Component] ??= channel;
+        Station.GainsChanged();
+    }
+
+    /// <summary>The gain that a component's packets carry.</summary>
+    public Gain? StatedGain(Component component) => statedGains[(int)component];
+
+    public void Expect(ChannelId channel) => timeline.Expect(channel.Component);
+
+    public void Accept(Component component, in Packet packet)
+    {
+        if (packet.Gain != statedGains[(int)component])
+        {
+            statedGains[(int)component] = packet.Gain;
+            Station.GainsChanged();
+        }
+
+        newestPacketEnd = packet.End;
+        Station.Heard(newestPacketEnd);
+        timeline.Accept(packet);
+    }
+
+    /// <summary>Hands the timeline's last samples to the ring.</summary>
+    public void Flush() => timeline.Flush();
+
+    /// <summary>Processes what is left of the stream, and closes what was open on it.</summary>
+    public void EndStream()
+    {
+        if (Detector is not null)
+        {
+            scheduler.Run();
+            Station.StreamEnded(this);
+            (Detector, Shadow) = (null, null);
+        }
+    }
+
+    void IMotionSink.Restart()
+    {
+        EndStream();
+        Ring.Clear();
+        Position = 0;
+        Station.StreamBegan(newestPacketEnd);
+        scheduler.Start(this);
+    }
+
+    void IMotionSink.Append(in MotionBlock block)
+    {
+        Ring.Append(block);
+        scheduler.Wake(this);
+        if (Ring.Count - Position > MaxBacklogSamples)
+        {
+            scheduler.Run();
+        }
+    }
+
+    /// <summary>A detector that will start a while back, and so has its bearings when it reaches the present.</summary>
+    public Detector Prime(IDetectorEngine engine)
+    {
+        Detector detector = engine.CreateDetector(Ring, Math.Max(0, Position - PrimingSamples));
+        detector.ThresholdOverride = Station.Settings.Threshold;
+        return detector;
+    }
+
+    public void Use(IDetectorEngine engine, Detector? primed = null) => (Engine, Detector) = (engine, primed ?? Prime(engine));
+
+    /// <summary>Acts on the frame that the detector has just taken.</summary>
+    /// <returns>False if it was an old frame, taken for priming.</returns>
+    public bool FinishFrame()
+    {
+        if (Detector!.Position <= Position)
+        {
+            return false;
+        }
+
+        Position = Detector.Position;
+        probabilities[Position / FrameLength % ProbabilityFrames] = Detector.Probability;
+        Station.FinishFrame(this, Detector.Declared is { } onset && IsGroundMotion(onset) ? onset : null);
+        return true;
+    }
+
+    // A splice or a calibration pulse can look like an arrival to any model.
+    private bool IsGroundMotion(Onset onset)
+    {
+        const int Margin = 20;
+        SampleFlaws flaws = Ring.FlawsIn((long)onset.Index - Margin, Math.Min(Position, (long)onset.Index + Margin));
+        return (flaws & (SampleFlaws.Mended | SampleFlaws.Calibration)) == 0;
+    }
+}

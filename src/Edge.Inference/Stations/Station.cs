@@ -1,0 +1,167 @@
+using Edge.Acquisition.Streams;
+using Edge.Inference.Detection;
+using Edge.Inference.Messages;
+
+namespace Edge.Inference.Stations;
+
+/// <summary>A site with one or more sensors, which speaks once for each earthquake.</summary>
+internal sealed class Station
+{
+    public const int MaxSensors = 4;
+
+    /// <summary>A station counts as in an earthquake for at least this long after a trigger.</summary>
+    private const double EventHoldS = 20;
+
+    /// <summary>A packet further behind the data time than this means that the clock was set back.</summary>
+    private const double MaxLatenessS = 60;
+
+    private readonly List<Sensor> sensors = [];
+    private readonly StationReporter reporter;
+    private readonly PipelineOptions options;
+    private readonly FrameScheduler scheduler;
+    private readonly TriggerArbiter arbiter;
+    private readonly PickDesk picks;
+    private readonly WarningDesk warnings;
+    private StationEvent? latestEvent;
+    private Timestamp latestStreamEnd;
+
+    public Station(StationReporter reporter, StationSettings settings, PipelineOptions options, FrameScheduler scheduler)
+    {
+        (this.reporter, this.options, this.scheduler) = (reporter, options, scheduler);
+        Settings = settings;
+        arbiter = new TriggerArbiter(sensors);
+        picks = new PickDesk(options.SecondLook, options.Work, reporter);
+        warnings = new WarningDesk(sensors, options, Settings.Warning, reporter);
+    }
+
+    public StationId Id => reporter.Station;
+
+    public StationSettings Settings { get; private set; }
+
+    public IReadOnlyList<Sensor> Sensors => sensors;
+
+    /// <summary>The newest sample that the station has been given.</summary>
+    public Timestamp DataTime => reporter.DataTime;
+
+    public long Triggers { get; private set; }
+
+    public Timestamp? LatestOnset => arbiter.LatestOnset;
+
+    /// <summary>The sensor that warnings come from; null while no gain is known.</summary>
+    public Sensor? WarningSensor => warnings.Sensor;
+
+    public GroundMotion.SensorGain? WarningGain => warnings.Gain;
+
+    public bool InEvent => warnings.InEvent || (LatestOnset is { } onset && DataTime.SecondsSince(onset) is >= 0 and < EventHoldS);
+
+    /// <summary>A new threshold holds from the next frame, and new warning settings from the end of any shaking in progress.</summary>
+    public void Change(StationSettings settings)
+    {
+        Settings = settings;
+        warnings.Settings = settings.Warning;
+        foreach (Sensor sensor in sensors)
+        {
+            sensor.Detector?.ThresholdOverride = settings.Threshold;
+            sensor.Shadow?.Detector.ThresholdOverride = settings.Threshold;
+        }
+    }
+
+    /// <summary>Files a new channel under its sensor; null if that would be one sensor too many.</summary>
+    public Sensor? SensorOf(ChannelId channel)
+    {
+        Sensor? sensor = sensors.Find(known => known.Code == channel.Sensor);
+        if (sensor is null && sensors.Count == MaxSensors)
+        {
+            reporter.Notice($"channel {channel.Code} is ignored: a station has at most {MaxSensors} sensors. Select the channels that you need.");
+            return null;
+        }
+
+        if (sensor is null)
+        {
+            sensors.Add(sensor = new Sensor(this, channel, scheduler));
+        }
+
+        sensor.Add(channel);
+        return sensor;
+    }
+
+    public void Heard(Timestamp packetEnd)
+    {
+        if (packetEnd > DataTime || DataTime.SecondsSince(packetEnd) > MaxLatenessS)
+        {
+            reporter.DataTime = packetEnd;
+        }
+    }
+
+    public void GainsChanged() => warnings.Reconsider();
+
+    public void StreamBegan(Timestamp packetEnd)
+    {
+        // A stream that begins before the last one ended comes from a clock that was set back.
+        if (packetEnd < latestStreamEnd)
+        {
+            reporter.DataTime = packetEnd;
+        }
+
+        warnings.Reconsider();
+    }
+
+    public void StreamEnded(Sensor sensor)
+    {
+        latestStreamEnd = sensor.Time;
+        if (arbiter.Release(sensor, ending: true) is { } held)
+        {
+            Trigger(held);
+        }
+
+        picks.Step(sensor, ending: true);
+        warnings.StreamEnded(sensor);
+    }
+
+    public void FinishFrame(Sensor sensor, Onset? declared)
+    {
+        reporter.DataTime = Timestamp.Max(DataTime, sensor.Ring.TimeAt(sensor.Position - 1));
+        if (declared is { Phase: Phase.P } p && arbiter.Offer(new Sighting(sensor, sensor.Ring.TimeAt(p.Index), p.Probability)) is { } first)
+        {
+            Trigger(first);
+        }
+        else if (declared is { Phase: Phase.S } s && sensor == arbiter.Primary)
+        {
+            ReportS(sensor, s);
+        }
+
+        if (arbiter.Release(sensor, ending: false) is { } held)
+        {
+            Trigger(held);
+        }
+
+        warnings.Step(sensor);
+        picks.Step(sensor, ending: false);
+        options.FrameObserver?.Invoke(sensor);
+    }
+
+    public void Complete()
+    {
+        sensors.ForEach(sensor => sensor.Flush());
+        sensors.ForEach(sensor => sensor.EndStream());
+    }
+
+    private void Trigger(Sighting sighting)
+    {
+        Sensor sensor = sighting.Sensor;
+        StationEvent earthquake = latestEvent = reporter.BeginEvent(sighting.Onset);
+        Triggers++;
+        reporter.Publish(new TriggerMessage(earthquake.NextHeader("trigger"), sensor.ChannelCode, sighting.Onset, sighting.Probability, sensor.Engine!.Model));
+        warnings.OnTrigger(earthquake, sighting.Onset);
+        picks.OnTrigger(earthquake, sighting);
+    }
+
+    private void ReportS(Sensor sensor, Onset s)
+    {
+        const double MaxSMinusPS = 120;
+        Timestamp time = sensor.Ring.TimeAt(s.Index);
+        bool followsP = LatestOnset is { } p && time.SecondsSince(p) is > 0 and < MaxSMinusPS;
+        StationEvent earthquake = followsP ? latestEvent! : reporter.BeginEvent(time);
+        reporter.Publish(new ArrivalMessage(earthquake.NextHeader("arrival"), sensor.ChannelCode, time, s.Probability, sensor.Engine!.Model));
+    }
+}

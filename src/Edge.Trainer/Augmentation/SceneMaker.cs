@@ -1,0 +1,207 @@
+using Edge.Acquisition.Simulation;
+using Edge.Acquisition.Timeline;
+using Edge.Trainer.DataSets;
+
+namespace Edge.Trainer.Augmentation;
+
+/// <summary>A made-up stretch of recording, with all that is known about it. Times are indices into the waveform.</summary>
+internal sealed record Scene(Waveform Wave)
+{
+    public List<double> P { get; } = [];
+
+    public List<double> S { get; } = [];
+
+    /// <summary>From here on there may be an S that nobody labelled.</summary>
+    public double UnlabelledSFrom { get; set; } = double.PositiveInfinity;
+
+    /// <summary>How far to believe that there is no P but those listed.</summary>
+    public float Trust { get; init; } = 1;
+
+    /// <summary>Where the recording ran out. What follows is filler.</summary>
+    public double End { get; set; } = double.PositiveInfinity;
+}
+
+/// <summary>A moment in a noise record that a network took for a P.</summary>
+internal readonly record struct FalseOnset(LabelledRecord Record, double Index, float Probability);
+
+/// <summary>Composes scenes from records: stretched in time, overlapped, disturbed, and heard through other instruments.</summary>
+internal sealed class SceneMaker
+{
+    private const int Second = Waves.Second;
+
+    private readonly Lottery<Quake> quakes;
+    private readonly Lottery<Quake> clearQuakes;
+    private readonly Lottery<LabelledRecord> noises;
+    private readonly Lottery<Quake> longLeads;
+    private Lottery<FalseOnset> falseOnsets = new([], _ => 0);
+
+    public SceneMaker(IEnumerable<LabelledRecord> records)
+    {
+        List<LabelledRecord> usable = [.. records.Where(record => record.IsNoise || record.P > Second).Select(record => record with { Waveform = record.Waveform.WithoutDrift() })];
+        NoiseRecords = usable.FindAll(record => record.IsNoise);
+        List<Quake> all = [.. usable.Where(record => !record.IsNoise).Select(record => new Quake(record)).Where(quake => quake.Moves)];
+
+        // A collection counts by the square root of its size, so that no one network's habits prevail; strong motion counts extra.
+        Dictionary<string, int> sizes = all.CountBy(quake => quake.Record.Origin).ToDictionary();
+        double Weight(Quake quake) => (quake.Record.IsAccelerometer ? 1.5 : 1) / Math.Sqrt(Math.Max(100, sizes[quake.Record.Origin]));
+        quakes = new(all, Weight);
+        clearQuakes = new(all.Where(quake => quake.Snr > 6), Weight);
+        longLeads = new(all.Where(quake => quake.P > 9 * Second && !quake.Record.PrecededByCoda), Weight);
+        noises = new(NoiseRecords, record => Math.Sqrt(record.Waveform.Length));
+    }
+
+    public List<LabelledRecord> NoiseRecords { get; }
+
+    /// <summary>Makes later noise scenes dwell on these.</summary>
+    public void Dwell(IEnumerable<FalseOnset> mistakes) => falseOnsets = new(mistakes, mistake => Math.Min(mistake.Probability, 0.6));
+
+    /// <param name="p">Where the first P falls. It may be negative, for a scene of S and coda.</param>
+    public Scene Earthquake(Random random, int length, double p, bool overlap)
+    {
+        Quake quake = quakes.Draw(random);
+        double pace = Pace(random);
+        var scene = new Scene(quake.Excerpt(random, p, pace, length)) { Trust = quake.Record.PrecededByCoda ? 0.15f : 1 };
+        quake.Label(scene, p, pace);
+        if (overlap && !clearQuakes.IsEmpty)
+        {
+            Overlap(scene, random, random.Uniform(Math.Max(p + 2.5 * Second, length - 13 * Second), length - 0.3 * Second));
+        }
+
+        Instruments.Colour(scene.Wave, random, quake.Record.IsAccelerometer);
+        float signal = scene.P.Min(onset => scene.Wave.Level(onset, onset + 0.5 * Second));
+        if (random.Happens(0.35) && Background(random, length) is { } noise)
+        {
+            float level = Math.Max(noise.Level(0, length), noise.Level(scene.P[^1] - Second, scene.P[^1] + Second));
+            scene.Wave.Mix(noise, signal / level / (float)random.LogUniform(2.5, 40));
+        }
+
+        if (random.Happens(0.06))
+        {
+            Transients.Add(scene.Wave, random, random.Next(length), signal * (float)random.LogUniform(0.1, 0.7));
+        }
+
+        Instruments.Degrade(scene.Wave, random, signal);
+        return scene;
+    }
+
+    /// <param name="at">Where a disturbance falls, if there is one.</param>
+    public Scene Noise(Random random, int length, int at)
+    {
+        double kind = random.NextDouble();
+        Waveform wave = kind < 0.35 && !falseOnsets.IsEmpty ? Mistake(random, length, at) : Background(random, length) ?? Hiss(random, length);
+        float level = wave.Level(0, length);
+        if (kind is >= 0.35 and < 0.55 && !falseOnsets.IsEmpty)
+        {
+            // A real transient, lifted out of its own background and set in a quieter one.
+            Waveform burst = Mistake(random, length, at);
+            burst.Fade(at - random.Uniform(1, 4) * Second, at - 0.2 * Second);
+            burst.Fade(at + random.Uniform(3, 8) * Second, at + Second);
+            wave.Mix(burst, level / burst.Level(at, at + 0.5 * Second) * (float)random.LogUniform(2, 15));
+        }
+        else if (kind is >= 0.55 and < 0.7)
+        {
+            Transients.Add(wave, random, at, level * (float)random.LogUniform(4, 100));
+        }
+
+        Instruments.Colour(wave, random, isAcceleration: false);
+        level = wave.Level(0, at);
+        Instruments.Degrade(wave, random, level * 4);
+        if (kind is >= 0.7 and < 0.82)
+        {
+            InstrumentFaults.Add(wave, random.OneOf(InstrumentFaults.Kinds), at, level * random.LogUniform(6, 3000), random, wave.HasHorizontals() ? null : FaultAxes.Vertical);
+        }
+
+        return new Scene(wave);
+    }
+
+    // Slowing a small earthquake down makes the gradual onset of a large one; speeding it up, a near one.
+    private static double Pace(Random random) => random.NextDouble() switch
+    {
+        < 0.25 => 1,
+        < 0.33 => random.LogUniform(0.4, 0.75),
+        _ => random.LogUniform(0.75, 1.6),
+    };
+
+    private static Waveform Hiss(Random random, int length) => new(default, random.WhiteNoise(length), random.WhiteNoise(length), random.WhiteNoise(length));
+
+    private void Overlap(Scene scene, Random random, double p)
+    {
+        Quake quake = clearQuakes.Draw(random);
+        double pace = Pace(random);
+        Waveform second = quake.Excerpt(random, p, pace, scene.Wave.Length);
+        float coda = scene.Wave.Level(p - Second, p + 0.5 * Second), onset = second.Level(p, p + 0.5 * Second);
+
+        // Its own background stays well under the coda, or fading it in would give the onset away.
+        float gain = Math.Min(coda / onset * (float)random.LogUniform(2, 30), 0.5f * coda / second.Level(p - Second, p - 0.1 * Second));
+        if (p < scene.End && gain * onset > 1.5 * coda)
+        {
+            second.Fade(p - 2 * Second, p - 0.1 * Second);
+            scene.Wave.Mix(second, gain);
+            quake.Label(scene, p, pace);
+        }
+    }
+
+    private Waveform Mistake(Random random, int length, int at)
+    {
+        FalseOnset mistake = falseOnsets.Draw(random);
+        double pace = random.Happens(0.3) ? 1 : random.LogUniform(0.7, 1.4);
+        Waveform source = mistake.Record.Waveform;
+        return source.Excerpt(Math.Round(mistake.Index - at * pace), pace, length, source.Length).Reorient(random);
+    }
+
+    // A noise record, or the quiet before an earthquake, which comes from many more kinds of site.
+    private Waveform? Background(Random random, int length)
+    {
+        if (!longLeads.IsEmpty && (noises.IsEmpty || random.Happens(0.2)))
+        {
+            Quake quake = longLeads.Draw(random);
+            return quake.Record.Waveform.Excerpt(quake.Quiet - length, 1, length, quake.Quiet).Reorient(random);
+        }
+
+        if (noises.IsEmpty)
+        {
+            return null;
+        }
+
+        Waveform source = noises.Draw(random).Waveform;
+        double pace = random.Happens(0.4) ? 1 : random.LogUniform(0.7, 1.4);
+        return source.Excerpt(random.Next(Math.Max(1, source.Length - (int)(length * pace))), pace, length, source.Length).Reorient(random);
+    }
+
+    private sealed class Quake(LabelledRecord record)
+    {
+        public LabelledRecord Record => record;
+
+        public double P { get; } = record.P!.Value;
+
+        /// <summary>How many of the first samples are surely before the onset.</summary>
+        public int Quiet => (int)(P - 0.4 * Second);
+
+        public float Snr { get; } = record.Waveform.Level(record.P.Value, record.P.Value + 0.5 * Second)
+            / record.Waveform.Level(record.P.Value - 2 * Second, record.P.Value - 0.1 * Second);
+
+        /// <summary>False where the digitizer was too coarse to record the P at all.</summary>
+        public bool Moves => record.Waveform.Level(P, P + Second) > 1e-5 * record.Waveform.Level(P, record.Waveform.Length);
+
+        public Waveform Excerpt(Random random, double p, double pace, int length) =>
+            record.Waveform.Excerpt(Start(p, pace), pace, length, Quiet).Reorient(random);
+
+        public void Label(Scene scene, double p, double pace)
+        {
+            double Placed(double index) => (index - Start(p, pace)) / pace;
+            scene.P.Add(Placed(P));
+            scene.End = Math.Min(scene.End, Placed(record.Waveform.Length));
+            if (record.S is { } s)
+            {
+                scene.S.Add(Placed(s));
+            }
+            else
+            {
+                scene.UnlabelledSFrom = Math.Min(scene.UnlabelledSFrom, p);
+            }
+        }
+
+        // On a whole sample, so that a record at its own pace is not smoothed by interpolation.
+        private double Start(double p, double pace) => Math.Round(P - p * pace);
+    }
+}

@@ -1,0 +1,101 @@
+using Edge.Acquisition;
+using Edge.Export.Bundles;
+using Edge.Export.Graphs;
+using Edge.Inference.Bundles;
+using Edge.Inference.Runtime;
+using Edge.Inference.Streaming;
+using Edge.Trainer.Augmentation;
+using Edge.Trainer.DataSets;
+using Edge.Trainer.Streaming;
+using Edge.Trainer.Training;
+using Google.Protobuf;
+using Onnx;
+
+namespace Edge.Export.Streaming;
+
+/// <summary>A streaming checkpoint to a bundle: calibrated on training scenes, scored on dev.</summary>
+internal static class StreamExporter
+{
+    private const int CalibrationScenes = 256;
+    private const int SelfTestCases = 6;
+
+    private static readonly float[] Thresholds = [0.4f, 0.5f, 0.6f, 0.7f, 0.75f, 0.8f, 0.85f, 0.9f, 0.95f];
+
+    public static ModelBundle Export(Checkpoint checkpoint, ExportRequest request, TextWriter log)
+    {
+        using var network = new StreamNetwork(StreamShape.From(checkpoint.Info.Settings));
+        checkpoint.Restore(network);
+        network.eval();
+        (ModelProto model, StreamSpec spec) = StreamGraphWriter.Write(network);
+
+        List<Frame> frames = TypicalFrames(model, spec, request.Train);
+        var graphs = new Dictionary<Precision, byte[]>
+        {
+            [Precision.Int8] = Quantizer.Quantize(model, [.. frames.Chunk(512).Select(batch => Inputs(spec, batch))]).ToByteArray(),
+            [Precision.Float] = model.ToByteArray(),
+        };
+
+        List<HeardRecord> heard = Hear(graphs[Precision.Int8], spec, request.Dev);
+        TriggerScores[] curve = [.. Thresholds.Select(threshold => TriggerScores.Of(heard, spec, threshold))];
+        Array.ForEach(curve, scores => log.WriteLine($"dev, int8 {scores}"));
+        float chosen = request.Threshold ?? Choose(curve);
+        TriggerScores int8 = TriggerScores.Of(heard, spec, chosen), full = TriggerScores.Of(Hear(graphs[Precision.Float], spec, request.Dev), spec, chosen);
+        log.WriteLine($"chosen, int8 {int8}\nchosen, float {full}");
+
+        var manifest = new Manifest
+        {
+            Name = request.Name,
+            Version = request.Version,
+            Role = ModelRole.Trigger,
+            Threshold = chosen,
+            Stream = spec,
+            Scores = int8.Named("dev_int8_").Concat(full.Named("dev_float_")).ToDictionary(),
+        };
+
+        // Sure cases at both ends: a doubtful one would turn a harmless rounding into a failure.
+        List<Frame> ranked = [.. frames.OrderBy(frame => frame.Probability)];
+        IEnumerable<Frame> cases = ranked.Take(SelfTestCases / 2).Concat(ranked.TakeLast(SelfTestCases / 2));
+        return BundleWriter.Write(request.Folder, manifest, graphs, [.. cases.Select(frame => Inputs(spec, [frame]))], checkpoint);
+    }
+
+    // The most sensitive threshold that is quiet enough.
+    private static float Choose(TriggerScores[] curve)
+    {
+        const double MaxNoiseTriggersPerHour = 5;
+        return double.IsNaN(curve[0].NoiseTriggersPerHour)
+            ? throw new InputException("the dev split has no noise to choose a threshold on. Give --threshold.")
+            : (Array.Find(curve, scores => scores.NoiseTriggersPerHour <= MaxNoiseTriggersPerHour) ?? curve[^1]).Threshold;
+    }
+
+    private static List<HeardRecord> Hear(byte[] graph, StreamSpec spec, IReadOnlyList<LabelledRecord> records)
+    {
+        using var player = new StreamPlayer(graph, spec);
+        return [.. records.Zip(player.Play(records.Select(record => record.Waveform)), (record, classes) => new HeardRecord(record, classes))];
+    }
+
+    // Every frame that suspects a P and a sample of the rest, so that the rare large activations of an onset are not clipped as outliers.
+    private static List<Frame> TypicalFrames(ModelProto model, StreamSpec spec, IReadOnlyList<LabelledRecord> train)
+    {
+        var random = new Random(1);
+        var scenes = new SceneMaker(train);
+        List<Frame> frames = [];
+        using var player = new StreamPlayer(model.ToByteArray(), spec);
+        player.Play([.. Enumerable.Range(0, CalibrationScenes).Select(_ => StreamTask.Draw(scenes, random).Wave)], (features, past, classes) =>
+        {
+            float probability = OnsetDecoder.Probability(classes);
+            if (random.Happens(probability > 0.2f ? 1 : 0.05))
+            {
+                frames.Add(new Frame(features.ToArray(), past.ToArray(), probability));
+            }
+        });
+        return frames;
+    }
+
+    private static TestTensor[] Inputs(StreamSpec spec, Frame[] batch) =>
+    [
+        TestTensor.Of(spec.Input, [batch.Length, FrontEnd.FrameWidth], [.. batch.SelectMany(frame => frame.Features)]),
+        TestTensor.Of(spec.StateInput, [batch.Length, spec.PastWidth], [.. batch.SelectMany(frame => frame.Past)]),
+    ];
+
+    private sealed record Frame(float[] Features, float[] Past, float Probability);
+}

@@ -1,0 +1,50 @@
+using Edge.Acquisition;
+using Edge.Acquisition.Timeline;
+using Edge.Inference.Bundles;
+using Edge.Inference.Detection;
+using Edge.Inference.Runtime;
+
+namespace Edge.Inference.Windowed;
+
+/// <summary>Runs a window bundle as the trigger, over windows that slide along each sensor's ring.</summary>
+internal sealed class WindowEngine : IDetectorEngine
+{
+    private readonly WindowModel model;
+    private readonly int hop;
+
+    /// <exception cref="InputException">The bundle does not load or cannot detect, or the hop does not suit it.</exception>
+    public WindowEngine(ModelBundle bundle, RuntimeOptions options)
+    {
+        Manifest manifest = bundle.Manifest;
+        if (manifest is not { Role: ModelRole.Trigger, Window: { Kind: not WindowOutput.Offset } spec } || spec.IndexOf(OutputChannel.P) < 0)
+        {
+            throw new InputException($"{manifest.Label}: this model examines a trigger, and cannot be one. Choose a detector, such as {ModelCatalog.DefaultTrigger}.");
+        }
+
+        double hopS = options.HopS ?? spec.HopS, longestS = spec.Samples / manifest.RateHz / 2;
+        if (!(hopS >= WindowSpec.MinHopS && hopS <= longestS))
+        {
+            throw new InputException($"{manifest.Label}: a hop of {hopS} s is not possible. Give {WindowSpec.MinHopS} to {longestS:0.#} s.");
+        }
+
+        hop = (int)Math.Round(hopS * SampleRing.RateHz / SampleRing.FrameLength) * SampleRing.FrameLength;
+        model = new WindowModel(bundle, options);
+    }
+
+    public string Model => model.Manifest.Label;
+
+    public string Provider => model.Provider;
+
+    public Detector CreateDetector(SampleRing ring, long start) =>
+        model.Spec.Kind == WindowOutput.PerSample ? new PeakDetector(ring, start, model, hop) : new ClassDetector(ring, start, model, hop);
+
+    public void Step(ReadOnlySpan<Detector> detectors)
+    {
+        foreach (Detector detector in detectors)
+        {
+            ((WindowDetector)detector).Step();
+        }
+    }
+
+    public void Dispose() => model.Dispose();
+}

@@ -1,0 +1,39 @@
+namespace Edge.Acquisition.Recordings;
+
+/// <summary>
+/// Holds what cannot be read twice, or not in pieces, as miniSEED records: in memory while it is small, then in a
+/// temporary file.
+/// </summary>
+internal sealed class Spool : IDisposable
+{
+    private const int MaxInMemory = 4 << 20;
+
+    private Stream store = new MemoryStream();
+
+    public long Length { get; private set; }
+
+    public void Append(ReadOnlySpan<byte> bytes)
+    {
+        if (store is MemoryStream memory && Length + bytes.Length > MaxInMemory)
+        {
+            string path = Path.GetTempFileName();
+            store = new FileStream(path, FileMode.Open, FileAccess.ReadWrite, FileShare.Delete);
+
+            // Nameless from now on, so that not even a killed process leaves it behind.
+            File.Delete(path);
+            memory.WriteTo(store);
+        }
+
+        store.Write(bytes);
+        Length += bytes.Length;
+    }
+
+    /// <summary>Reading begins when all has been appended.</summary>
+    public int Read(Span<byte> buffer, long offset)
+    {
+        store.Position = offset;
+        return store.Read(buffer);
+    }
+
+    public void Dispose() => store.Dispose();
+}

@@ -16,6 +16,9 @@ internal sealed class AxisMap
     /// <summary>A board on a wall, with x up.</summary>
     public static AxisMap Upright { get; } = new([(0, 1), (1, 1), (2, 1)]);
 
+    /// <summary>The channels of a three-axis accelerometer.</summary>
+    public static ChannelId[] Channels(StationId station) => [new(station, "HNZ"), new(station, "HNN"), new(station, "HNE")];
+
     /// <summary>Reads the axes that point up, north and east, such as <c>z, -x, y</c>.</summary>
     public static bool TryParse(IEnumerable<string> axes, [NotNullWhen(true)] out AxisMap? map)
     {

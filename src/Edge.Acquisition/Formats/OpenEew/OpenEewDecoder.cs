@@ -5,12 +5,14 @@ using Edge.Acquisition.Streams;
 
 namespace Edge.Acquisition.Formats.OpenEew;
 
+internal sealed record OpenEewDevice(StationId Station, AxisMap Axes);
+
 internal sealed record OpenEewOptions
 {
-    /// <summary>The network of the devices that <see cref="Stations"/> does not name; their ID is the station code.</summary>
+    /// <summary>The network of the devices that <see cref="Devices"/> does not name; their ID is the station code.</summary>
     public string Network { get; init; } = "OE";
 
-    public IReadOnlyDictionary<string, StationId> Stations { get; init; } = new Dictionary<string, StationId>();
+    public IReadOnlyDictionary<string, OpenEewDevice> Devices { get; init; } = new Dictionary<string, OpenEewDevice>();
 
     public AxisMap Axes { get; init; } = AxisMap.Upright;
 
@@ -34,8 +36,6 @@ internal sealed class OpenEewDecoder(OpenEewOptions options)
         head.TrimStart("\uFEFF \t\r\n"u8).StartsWith((byte)'{') && head.IndexOf("\"x\""u8) >= 0
         && (head.IndexOf("\"device_id\""u8) >= 0 || head.IndexOf("\"traces\""u8) >= 0);
 
-    public static ChannelId[] Channels(StationId station) => [new(station, "HNZ"), new(station, "HNN"), new(station, "HNE")];
-
     /// <param name="received">Stands in for the stamp of a live message that has none.</param>
     public bool TryDecode(ReadOnlySpan<byte> json, IPacketSink sink, [NotNullWhen(false)] out string? problem, Timestamp? received = null)
     {
@@ -58,7 +58,7 @@ internal sealed class OpenEewDecoder(OpenEewOptions options)
         (Timestamp start, double rateHz) = device.Place(message, stamp, message.RateHz ?? options.RateHz);
         foreach (ChannelId channel in device.Channels)
         {
-            (int axis, int sign) = options.Axes[channel.Component];
+            (int axis, int sign) = device.Axes[channel.Component];
             TensorPrimitives.Multiply(message[axis], sign, samples);
             sink.Accept(new Packet(channel, start, rateHz, samples.AsSpan(0, message.Count)) { Gain = Gal });
         }
@@ -72,12 +72,12 @@ internal sealed class OpenEewDecoder(OpenEewOptions options)
             return device;
 
         string id = message.DeviceId.ToString();
-        device = devices[id] = new Device(Channels(options.Stations.GetValueOrDefault(id, new StationId(options.Network, id))));
+        device = devices[id] = new Device(options.Devices.GetValueOrDefault(id) ?? new OpenEewDevice(new StationId(options.Network, id), options.Axes));
         Array.ForEach(device.Channels, sink.Expect);
         return device;
     }
 
-    private sealed class Device(ChannelId[] channels)
+    private sealed class Device(OpenEewDevice settings)
     {
         // History reaches back about 10 s. A stamp from long before that means that the device's clock was set back.
         private const double LongestHistoryS = 30;
@@ -85,7 +85,9 @@ internal sealed class OpenEewDecoder(OpenEewOptions options)
         private SampleClock? clock;
         private bool coarse;
 
-        public ChannelId[] Channels => channels;
+        public ChannelId[] Channels { get; } = AxisMap.Channels(settings.Station);
+
+        public AxisMap Axes { get; } = settings.Axes;
 
         public (Timestamp Start, double RateHz) Place(OpenEewMessage message, Timestamp stamp, double statedHz)
         {

@@ -50,12 +50,18 @@ internal sealed class ShakeDecoder(StationId station)
         }
         else
         {
+            // When a channel comes round again, all have been seen: a lone geophone need not wait for horizontals.
+            if (++stream.Packets == 2)
+                Announce(sink);
+
             stream.Observe(start, count);
             sink.Accept(new Packet(stream.Channel, start, stream.RateHz, samples.AsSpan(0, count)));
         }
 
         return problem is null;
     }
+
+    private void Announce(IPacketSink sink) => streams.ForEach(stream => sink.Expect(stream.Channel));
 
     private bool TryParse(ReadOnlySpan<byte> datagram, out Timestamp start, out int count)
     {
@@ -103,6 +109,8 @@ internal sealed class ShakeDecoder(StationId station)
         private int agreeing;
 
         public ChannelId Channel => channel;
+
+        public long Packets { get; set; }
 
         public double RateHz { get; private set; } = channel.Code[0] == 'S' ? 50 : 100;
 

@@ -1,4 +1,5 @@
 using System.CommandLine;
+using Edge.Daemon.Commands;
 using Edge.Daemon.Configuration;
 using Microsoft.Extensions.DependencyInjection;
 
@@ -20,6 +21,9 @@ internal static partial class Features
 
     public static void AddCommands(RootCommand root)
     {
+        root.Add(DemoCommand.Create());
+        root.Add(RunCommand.Create());
+        root.Add(new ReplayCommand());
         AddOperationCommands(root);
         AddActionCommands(root);
         AddFleetCommands(root);

@@ -19,6 +19,8 @@ internal sealed class SettingsTable(string file, string name, int line)
 
     public bool Has(string key) => Find(key) is not null;
 
+    public bool IsTable(string key) => Find(key) is SettingsTable;
+
     public string? Text(string key) => Find(key) is { } value ? AsText(key, value) : null;
 
     public string RequiredText(string key) => Text(key) ?? throw Missing(key);

@@ -4,6 +4,7 @@ using System.Threading.Channels;
 using Microsoft.Extensions.Logging;
 using Microsoft.Extensions.Logging.Abstractions;
 using MQTTnet;
+using MQTTnet.Diagnostics.PacketInspection;
 using MQTTnet.Formatter;
 using MQTTnet.Protocol;
 
@@ -13,7 +14,7 @@ namespace Edge.Daemon.Mqtt;
 /// One connection to a broker, kept up from <see cref="Start"/> until disposal. Everything goes at QoS 1, and
 /// subscriptions are made again after each reconnection. Thread-safe.
 /// </summary>
-internal sealed partial class MqttLink(MqttSettings settings, TimeProvider? time = null, ILogger? log = null) : IAsyncDisposable
+internal sealed partial class MqttLink(MqttSettings settings, TimeProvider? time = null, ILogger? log = null) : IAsyncDisposable, IDisposable
 {
     private static readonly TimeSpan Patience = TimeSpan.FromSeconds(15);
 
@@ -37,6 +38,9 @@ internal sealed partial class MqttLink(MqttSettings settings, TimeProvider? time
     public MqttSettings Settings => settings;
 
     public bool IsConnected => connected.Task.IsCompleted;
+
+    /// <summary>Sees every MQTT packet in either direction. Set it before <see cref="Start"/>; it costs a copy of each.</summary>
+    public Action<InspectMqttPacketEventArgs>? Inspector { get; init; }
 
     /// <summary>How many connections have been made.</summary>
     public int Connections { get; private set; }
@@ -63,10 +67,11 @@ internal sealed partial class MqttLink(MqttSettings settings, TimeProvider? time
     public Task WaitUntilConnectedAsync(CancellationToken cancellation) => connected.Task.WaitAsync(cancellation);
 
     /// <param name="handler">Called for one message at a time, in order. It must not wait.</param>
+    /// <param name="lossy">Asks for QoS 0, at which Mosquitto does not cut a long run of retained messages short.</param>
     /// <returns>Dispose of it to unsubscribe.</returns>
-    public IDisposable Subscribe(string topicFilter, Action<MqttMessage> handler)
+    public IDisposable Subscribe(string topicFilter, Action<MqttMessage> handler, bool lossy = false)
     {
-        var subscription = new Subscription(this, topicFilter, handler);
+        var subscription = new Subscription(this, topicFilter, handler, lossy);
         ChangeSubscriptions(list => list.Add(subscription));
         return subscription;
     }
@@ -106,6 +111,9 @@ internal sealed partial class MqttLink(MqttSettings settings, TimeProvider? time
         await (running ?? Task.CompletedTask);
     }
 
+    /// <summary>Begins to disconnect, without waiting.</summary>
+    public void Dispose() => closing.Cancel();
+
     private async Task RunAsync()
     {
         var backoff = new Backoff(TimeSpan.FromSeconds(0.25), TimeSpan.FromSeconds(10), Random.Shared);
@@ -139,6 +147,15 @@ internal sealed partial class MqttLink(MqttSettings settings, TimeProvider? time
     {
         using IMqttClient client = new MqttClientFactory().CreateMqttClient();
         var current = new Session(client, will);
+        if (Inspector is { } inspect)
+        {
+            client.InspectPacketAsync += packet =>
+            {
+                inspect(packet);
+                return Task.CompletedTask;
+            };
+        }
+
         client.ApplicationMessageReceivedAsync += Dispatch;
         client.DisconnectedAsync += e =>
         {
@@ -215,13 +232,13 @@ internal sealed partial class MqttLink(MqttSettings settings, TimeProvider? time
             await current.Client.UnsubscribeAsync(filter, closing.Token).WaitAsync(Patience, time);
         }
 
-        foreach (string filter in wanted.Except(before).Select(s => s.Filter))
+        foreach (Subscription added in wanted.Except(before))
         {
             MqttClientSubscribeResult result = await current.Client
-                .SubscribeAsync(filter, MqttQualityOfServiceLevel.AtLeastOnce, closing.Token).WaitAsync(Patience, time);
+                .SubscribeAsync(added.Filter, added.Quality, closing.Token).WaitAsync(Patience, time);
             if (result.Items.Any(item => item.ResultCode > MqttClientSubscribeResultCode.GrantedQoS2))
             {
-                LogRefusedSubscription(log, settings.Url, filter);
+                LogRefusedSubscription(log, settings.Url, added.Filter);
             }
         }
     }
@@ -279,9 +296,11 @@ internal sealed partial class MqttLink(MqttSettings settings, TimeProvider? time
     [LoggerMessage(LogLevel.Warning, "A message on {Topic} was ignored: {Problem}")]
     private static partial void LogUnhandled(ILogger log, string topic, string problem);
 
-    private sealed class Subscription(MqttLink link, string filter, Action<MqttMessage> handler) : IDisposable
+    private sealed class Subscription(MqttLink link, string filter, Action<MqttMessage> handler, bool lossy) : IDisposable
     {
         public string Filter => filter;
+
+        public MqttQualityOfServiceLevel Quality => lossy ? MqttQualityOfServiceLevel.AtMostOnce : MqttQualityOfServiceLevel.AtLeastOnce;
 
         public Action<MqttMessage> Handler => handler;
 

@@ -1,0 +1,85 @@
+using System.CommandLine;
+using System.Net;
+using System.Text;
+using Edge.Acquisition.Simulation;
+using Edge.Acquisition.Sources;
+using Edge.Acquisition.Streams;
+using Edge.Daemon.Configuration;
+using Edge.Daemon.Hosting;
+using Edge.Daemon.Mqtt;
+using Microsoft.Extensions.DependencyInjection;
+using Microsoft.Extensions.Hosting;
+using MQTTnet.Server;
+
+namespace Edge.Daemon.Commands;
+
+/// <summary>The real daemon on a simulated station, with a broker and a subscriber in the same process.</summary>
+internal static class DemoCommand
+{
+    private const double HeadStartS = 12;
+    private const double FirstPS = 4;
+    private const double RepeatS = 120;
+
+    private static readonly StationId Station = new("XX", "DEMO");
+    private static readonly Earthquake Quake = new(HeadStartS + FirstPS);
+
+    public static Command Create()
+    {
+        var duration = new NumberOption("--duration", "S", 0.1, 1e6, "Stop after this many seconds, rather than at Ctrl-C.");
+        var command = new Command("demo", "Show a simulated earthquake going through the daemon, with no set-up.") { duration };
+        command.SetAction((parsed, stop) => RunAsync(parsed.GetValue(duration), stop));
+        return command.WithExample("edge demo --duration 30");
+    }
+
+    private static async Task<int> RunAsync(double? durationS, CancellationToken interrupt)
+    {
+        MqttServerOptions listening = new MqttServerOptionsBuilder()
+            .WithDefaultEndpoint().WithDefaultEndpointPort(0)
+            .WithDefaultEndpointBoundIPAddress(IPAddress.Loopback).WithDefaultEndpointBoundIPV6Address(IPAddress.None)
+            .Build();
+        using MqttServer broker = new MqttServerFactory().CreateMqttServer(listening);
+        await broker.StartAsync();
+
+        await using var subscriber = new MqttLink(new MqttSettings("127.0.0.1", listening.DefaultEndpointOptions.Port));
+        subscriber.Subscribe("edge/#", message => Console.WriteLine($"{message.Topic} {Encoding.UTF8.GetString(message.Payload)}"));
+        subscriber.Start();
+        await subscriber.WaitUntilConnectedAsync(interrupt);
+
+        Console.Error.WriteLine($"""
+            This earthquake is simulated: magnitude {Quake.Magnitude}, {Quake.DistanceKm} km from station {Station}.
+            P arrives {FirstPS} s from now and S {Quake.SArrivalS - Quake.PArrivalS:0.0} s later, then again every {RepeatS} s. Ctrl-C stops.
+            Each line that begins with edge/ is what a subscriber to {subscriber.Settings.Url} receives.
+
+            """);
+        DirectoryInfo state = Directory.CreateTempSubdirectory("edge-demo-");
+        try
+        {
+            using IHost host = Build(subscriber.Settings.Url, state.FullName);
+            using var stop = CancellationTokenSource.CreateLinkedTokenSource(interrupt);
+            host.Services.GetRequiredService<IHostApplicationLifetime>().ApplicationStarted.Register(
+                () => stop.CancelAfter(durationS is { } seconds ? TimeSpan.FromSeconds(seconds) : Timeout.InfiniteTimeSpan));
+            await DaemonHost.RunAsync(host, stop.Token);
+            return ExitCode.Success;
+        }
+        finally
+        {
+            state.Delete(recursive: true);
+        }
+    }
+
+    private static IHost Build(string brokerUrl, string stateDirectory)
+    {
+        string configuration = $"""
+            device = "demo"
+            state_directory = "."
+
+            [mqtt]
+            url = "{brokerUrl}"
+
+            [[station]]
+            id = "{Station}"
+            """;
+        var source = new SimulatedSource([Station], new Scenario(1, Quake) { RepeatS = RepeatS }, TimeProvider.System) { HeadStartS = HeadStartS };
+        return DaemonHost.Build(SettingsFile.Parse(configuration, Path.Combine(stateDirectory, "demo.toml")), services => services.AddSingleton<ISource>(source));
+    }
+}

@@ -1,0 +1,83 @@
+using Edge.Acquisition.Recordings;
+using Edge.Acquisition.Streams;
+using Edge.Daemon.Hosting;
+using Edge.Daemon.Mqtt;
+using Edge.Daemon.Output;
+using Edge.Inference.Detection;
+using Edge.Inference.Messages;
+using Edge.Inference.Stations;
+
+namespace Edge.Daemon.Commands;
+
+/// <summary>Recordings through a pipeline, one packet at a time and on one thread, so that the output is the same every time.</summary>
+internal sealed class Replay(IMessageWriter writer, OrderedPublisher? publisher, ReplayPlot? plot) : IMessageSink
+{
+    private readonly Queue<StationMessage> said = new();
+
+    public double PacketS { get; init; } = FileSource.PacketS;
+
+    public double Speed { get; init; } = double.PositiveInfinity;
+
+    /// <summary>The files held nothing that the pipeline could use.</summary>
+    public bool Failed { get; private set; }
+
+    /// <summary>Takes over <paramref name="engine"/>.</summary>
+    public async Task RunAsync(RecordingSet recordings, IDetectorEngine engine, PipelineOptions options, CancellationToken cancellation)
+    {
+        using var pipeline = new Pipeline(engine, this, options with { FrameObserver = plot is null ? null : plot.Observe });
+        var pacer = new Pacer(Speed, TimeProvider.System);
+
+        // One station after another needs the memory of one. Only a paced replay must play them side by side.
+        StationId?[] turns = double.IsInfinity(Speed) ? [.. recordings.Stations.Cast<StationId?>()] : [null];
+        foreach (StationId? station in turns)
+        {
+            RecordingPlayer player = recordings.Play(PacketS, station);
+            while (player.NextTime is { } due)
+            {
+                pacer.WaitFor(due, cancellation);
+                player.PlayNext(pipeline);
+                pipeline.Process();
+                await DeliverAsync(cancellation);
+            }
+
+            pipeline.Complete();
+            await DeliverAsync(cancellation);
+        }
+
+        writer.Complete();
+        if (pipeline.Frames == 0 && recordings.FailedFiles == 0)
+        {
+            Failed = true;
+            Terminal.Report("nothing was processed: the files hold no ground-motion channel sampled at 20 to 1,000 Hz");
+        }
+    }
+
+    public async Task SavePlotAsync(string path, CancellationToken cancellation)
+    {
+        if (plot is not { IsEmpty: false })
+        {
+            Terminal.Report($"{path}: not written, because there is nothing to draw");
+            return;
+        }
+
+        await File.WriteAllBytesAsync(path, plot.RenderPng(), cancellation);
+        if (plot.IsPartial)
+        {
+            Terminal.Report($"{path} shows only the first {ReplayPlot.MaxPanels} sensors");
+        }
+    }
+
+    void IMessageSink.Publish(StationMessage message) => said.Enqueue(message);
+
+    void IMessageSink.Notice(StationId station, string text) => Terminal.Report($"{station}: {text}");
+
+    private async ValueTask DeliverAsync(CancellationToken cancellation)
+    {
+        while (said.TryDequeue(out StationMessage? message))
+        {
+            await (publisher?.PublishAsync(message, cancellation) ?? Task.CompletedTask);
+            writer.Write(message);
+            plot?.Add(message);
+        }
+    }
+}

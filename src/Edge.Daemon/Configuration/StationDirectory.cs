@@ -1,0 +1,85 @@
+using Edge.Acquisition.Streams;
+using Edge.Acquisition.Timeline;
+using Edge.Inference.GroundMotion;
+using Edge.Inference.Stations;
+
+namespace Edge.Daemon.Configuration;
+
+/// <summary>The <c>[[station]]</c> tables. One for <c>NET.STA</c> also covers each location there that has none of its own.</summary>
+internal sealed class StationDirectory
+{
+    private readonly Dictionary<StationId, Entry> entries = [];
+    private readonly StationSettings defaults;
+
+    public StationDirectory(SettingsTable root, SettingsTable pipeline)
+    {
+        defaults = new StationSettings
+        {
+            Threshold = ReadThreshold(pipeline),
+            Warning = ReadWarning(root, WarningSettings.Default),
+            Timeline = TimelineSettings.Default with
+            {
+                MaxSkewSeconds = pipeline.Number("max_skew_s", 0, 20) ?? TimelineSettings.Default.MaxSkewSeconds,
+                MaxBridgeSeconds = pipeline.Number("max_bridge_s", 0, 10) ?? TimelineSettings.Default.MaxBridgeSeconds,
+            },
+        };
+        foreach (SettingsTable table in root.Tables("station"))
+        {
+            StationId id = ParseId(table, "id", table.RequiredText("id"));
+            var settings = defaults with { Threshold = ReadThreshold(table) ?? defaults.Threshold, Warning = ReadWarning(table, defaults.Warning) };
+            if (!entries.TryAdd(id, new Entry(settings, ReadSensitivities(table), table.Choice<MotionKind>("motion"))))
+            {
+                throw table.Error("id", $"names {id} a second time");
+            }
+        }
+    }
+
+    public IReadOnlyCollection<StationId> Named => entries.Keys;
+
+    public static StationId ParseId(SettingsTable table, string key, string text) =>
+        StationId.TryParse(text, out StationId id) && !text.Any(c => char.IsWhiteSpace(c) || c is '*' or '?')
+            ? id
+            : throw table.Error(key, $"is \"{text}\" but must be NET.STA or NET.STA.LOC");
+
+    public StationSettings SettingsOf(StationId station) => Find(station)?.Settings ?? defaults;
+
+    public Gain? GainOf(ChannelId channel)
+    {
+        if (Find(channel.Station) is not { } entry)
+        {
+            return null;
+        }
+
+        string? key = ((string[])[channel.Code, channel.Sensor, ""]).FirstOrDefault(entry.Sensitivities.ContainsKey);
+        return key is null ? null : new Gain(entry.Sensitivities[key], entry.Motion ?? channel.Motion ?? MotionKind.Acceleration);
+    }
+
+    private static float? ReadThreshold(SettingsTable table) => (float?)table.Number("threshold", 0.01, 1);
+
+    private static WarningSettings ReadWarning(SettingsTable owner, WarningSettings inherited) =>
+        inherited with { AlarmPgvCmS = owner.TableOrEmpty("warning").Number("alarm_pgv_cm_s", 0.01, 1000) ?? inherited.AlarmPgvCmS };
+
+    /// <summary>By channel code, by sensor code, or under the empty code for every channel.</summary>
+    private static Dictionary<string, double> ReadSensitivities(SettingsTable station)
+    {
+        const string Key = "sensitivity";
+        if (!station.IsTable(Key))
+        {
+            return station.Has(Key) ? new() { [""] = Read(station, Key) } : [];
+        }
+
+        SettingsTable codes = station.Table(Key)!;
+        return codes.Keys.ToDictionary(
+            code => code.Length is 2 or 3 && code.All(c => char.IsAsciiLetterUpper(c) || char.IsAsciiDigit(c))
+                ? code
+                : throw codes.Error(code, "is not a channel code such as HNZ, or a sensor code such as HN"),
+            code => Read(codes, code));
+
+        static double Read(SettingsTable table, string key) =>
+            table.Number(key) is not 0 and double counts ? counts : throw table.Error(key, "must be counts per m/s² or per m/s, and not zero");
+    }
+
+    private Entry? Find(StationId station) => entries.GetValueOrDefault(station) ?? entries.GetValueOrDefault(station with { Location = "" });
+
+    private sealed record Entry(StationSettings Settings, Dictionary<string, double> Sensitivities, MotionKind? Motion);
+}

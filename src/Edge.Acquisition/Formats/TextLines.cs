@@ -6,7 +6,7 @@ namespace Edge.Acquisition.Formats;
 /// <param name="head">The first bytes of the stream, which it has yet to give.</param>
 internal sealed class TextLines(Stream stream, ReadOnlySpan<byte> head)
 {
-    public const int MaxLineLength = 65_536;
+    public const int MaxLineLength = 262_144;
 
     private readonly TextReader reader = new StreamReader(stream, GuessEncoding(head), detectEncodingFromByteOrderMarks: true, leaveOpen: true);
     private readonly StringBuilder line = new();

@@ -1,9 +1,13 @@
 using System.IO.Compression;
+using System.Text;
 using Edge.Acquisition.Formats;
 using Edge.Acquisition.Formats.Csv;
+using Edge.Acquisition.Formats.Gcf;
 using Edge.Acquisition.Formats.Knet;
 using Edge.Acquisition.Formats.MiniSeed;
+using Edge.Acquisition.Formats.OpenEew;
 using Edge.Acquisition.Formats.Sac;
+using Edge.Acquisition.Formats.Shake;
 
 namespace Edge.Acquisition.Recordings;
 
@@ -36,6 +40,10 @@ internal static class RecordingFile
         {
             SacReader.Read(content, index, warn);
         }
+        else if (GcfDecoder.Recognises(head))
+        {
+            Captures.ReadGcf(content, options, index, warn);
+        }
         else if (TextLines.Preview(head) is not { } text || text.StartsWith('<'))
         {
             return PassOver(inFolder, head, warn);
@@ -43,6 +51,14 @@ internal static class RecordingFile
         else if (KnetReader.Recognises(text))
         {
             KnetReader.Read(new TextLines(content, head), index, warn);
+        }
+        else if (ShakeDecoder.Recognises(Encoding.UTF8.GetBytes(text)))
+        {
+            Captures.ReadShake(new TextLines(content, head), options, index, warn);
+        }
+        else if (OpenEewDecoder.Recognises(Encoding.UTF8.GetBytes(text)))
+        {
+            Captures.ReadOpenEew(new TextLines(content, head), options, index, warn);
         }
         else if (CsvReader.Recognises(text))
         {

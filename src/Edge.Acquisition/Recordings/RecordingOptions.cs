@@ -17,7 +17,7 @@ internal sealed record RecordingOptions
     /// <summary><c>--columns</c>: names for the columns of CSV, in order, such as <c>time,-,z,n,e</c>.</summary>
     public string? Columns { get; init; }
 
-    /// <summary><c>--units</c>: the unit of CSV values, such as <c>gal</c> or <c>m/s</c>.</summary>
+    /// <summary><c>--units</c>: the unit of CSV values, such as <c>gal</c> or <c>m/s</c>. For GCF it tells only the kind of sensor.</summary>
     public string? Units { get; init; }
 
     /// <summary><c>--vertical</c>: which of the axes <c>x</c>, <c>y</c> and <c>z</c> points up.</summary>

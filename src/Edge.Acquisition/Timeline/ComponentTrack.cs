@@ -78,9 +78,10 @@ internal sealed class ComponentTrack
         return 0;
     }
 
-    public void Leave()
+    /// <param name="ended">The recording is over, and components seldom end on the same sample.</param>
+    public void Leave(bool ended = false)
     {
-        if (joined && !fresh)
+        if (joined && !fresh && !ended)
         {
             counters.Dropouts++;
             seam = LeavingSeam;

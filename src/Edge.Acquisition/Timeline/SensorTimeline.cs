@@ -189,7 +189,7 @@ internal sealed class SensorTimeline
             track.Awaited = false;
         }
 
-        track.Leave();
+        track.Leave(ended: flushing);
         return MotionBlock.MaxLength;
     }
 

@@ -15,14 +15,13 @@ internal sealed class CsvReader
     private readonly CsvLayout layout;
     private readonly CsvClock? clock;
     private readonly IPacketSink sink;
+    private readonly ProblemTally problems = new();
     private readonly double[][] samples;
     private readonly double rateHz;
     private readonly double toleranceSeconds;
     private Timestamp origin;
     private long sent;
     private int held;
-    private long badLines;
-    private string? firstProblem;
 
     private CsvReader(CsvLayout layout, IEnumerable<string> firstRows, RecordingOptions options, IPacketSink sink)
     {
@@ -74,10 +73,7 @@ internal sealed class CsvReader
         }
 
         reader.Send();
-        if (reader.firstProblem is { } problem)
-        {
-            warn(reader.badLines == 1 ? problem : $"{problem} (and {reader.badLines - 1} more like it)");
-        }
+        reader.problems.Report(warn);
     }
 
     private static string? NextFilled(TextLines lines)
@@ -132,7 +128,7 @@ internal sealed class CsvReader
         Timestamp? time = clock?.Read(cells);
         if (clock is null ? !cells.Any(cell => CsvDialect.IsValue(cell) || (cell.Length > 0 && CsvDialect.IsMissing(cell))) : time is null)
         {
-            Note($"line {number} is left out: {TextLines.Quote(line)} is not a row of samples");
+            problems.Add($"line {number} is left out: {TextLines.Quote(line)} is not a row of samples");
             return;
         }
 
@@ -149,7 +145,7 @@ internal sealed class CsvReader
             samples[i][held] = parsed ? value : double.NaN;
             if (!parsed && !CsvDialect.IsMissing(cell))
             {
-                Note($"line {number}: {TextLines.Quote(cell)} is not a number, and is taken as missing");
+                problems.Add($"line {number}: {TextLines.Quote(cell)} is not a number, and is taken as missing");
             }
         }
 
@@ -157,12 +153,6 @@ internal sealed class CsvReader
         {
             Send();
         }
-    }
-
-    private void Note(string problem)
-    {
-        badLines++;
-        firstProblem ??= problem;
     }
 
     private void Send()

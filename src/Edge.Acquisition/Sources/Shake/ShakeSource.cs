@@ -6,9 +6,7 @@ using Edge.Acquisition.Streams;
 namespace Edge.Acquisition.Sources.Shake;
 
 /// <param name="Host">The Shake's name or IPv4 address.</param>
-/// <param name="Geophone">The gain of its velocity channels.</param>
-/// <param name="Accelerometer">The gain of its acceleration channels.</param>
-internal sealed record ShakeSender(string Host, StationId Station, Gain? Geophone = null, Gain? Accelerometer = null);
+internal sealed record ShakeSender(string Host, StationId Station);
 
 /// <summary>Receives the UDP datacast of Raspberry Shakes on one port. A datagram names no station, so its sender does.</summary>
 internal sealed class ShakeSource(IPEndPoint listen, IReadOnlyList<ShakeSender> senders, TimeProvider time) : ISource
@@ -57,7 +55,8 @@ internal sealed class ShakeSource(IPEndPoint listen, IReadOnlyList<ShakeSender> 
             if (byAddress.TryGetValue(address, out Shake? shake))
             {
                 shake.Heard = true;
-                monitor.Count(shake.Decode(datagram.AsSpan(0, length), sink));
+                shake.Decoder.TryDecode(datagram.AsSpan(0, length), sink, out string? problem);
+                monitor.Count(problem);
                 continue;
             }
 
@@ -99,11 +98,9 @@ internal sealed class ShakeSource(IPEndPoint listen, IReadOnlyList<ShakeSender> 
             .DistinctBy(entry => entry.Key).ToDictionary();
     }
 
-    /// <summary>One sender. It stands between its decoder and the sink to add the gains, which datagrams lack.</summary>
-    private sealed class Shake(ShakeSender sender) : IPacketSink
+    private sealed class Shake(ShakeSender sender)
     {
-        private readonly ShakeDecoder decoder = new(sender.Station);
-        private IPacketSink? next;
+        public ShakeDecoder Decoder { get; } = new(sender.Station);
 
         public ShakeSender Sender { get; } = sender;
 
@@ -122,23 +119,5 @@ internal sealed class ShakeSource(IPEndPoint listen, IReadOnlyList<ShakeSender> 
                 // The last known addresses stay.
             }
         }
-
-        public string? Decode(ReadOnlySpan<byte> datagram, IPacketSink sink)
-        {
-            next = sink;
-            return decoder.TryDecode(datagram, this, out string? problem) ? null : problem;
-        }
-
-        public void Accept(in Packet packet) => next!.Accept(packet with
-        {
-            Gain = packet.Channel.Motion switch
-            {
-                MotionKind.Velocity => Sender.Geophone,
-                MotionKind.Acceleration => Sender.Accelerometer,
-                _ => null,
-            },
-        });
-
-        public void Expect(ChannelId channel) => next!.Expect(channel);
     }
 }

@@ -1,0 +1,82 @@
+using Edge.Acquisition;
+using Edge.Acquisition.Timeline;
+using Edge.Inference.Bundles;
+using Edge.Inference.Detection;
+using Edge.Inference.Runtime;
+
+namespace Edge.Daemon.Fleet.Agent;
+
+/// <summary>What a bundle must pass before it comes near live data. The operator's commands run the same checks.</summary>
+internal static class ModelCheck
+{
+    private const int FramesPerRound = 50;
+    private const int TimedRounds = 3;
+
+    /// <summary>Runs the self-test, and loads the model.</summary>
+    /// <exception cref="InputException">The bundle is not a trigger that works here.</exception>
+    public static IDetectorEngine Load(ModelBundle bundle, RuntimeOptions runtime)
+    {
+        if (bundle.Manifest.Role != ModelRole.Trigger)
+        {
+            throw new InputException(
+                $"{bundle.Manifest.Label}: its role is {FleetJson.Name(bundle.Manifest.Role)}, and only the trigger is updated over MQTT. The second look comes with the package.");
+        }
+
+        // Also the graph that this station does not run today: its precision is a setting, and may change.
+        foreach (Precision precision in bundle.Manifest.Graphs.Keys.Where(precision => precision != bundle.Nearest(runtime.Precision)))
+        {
+            bundle.ReadGraph(precision);
+        }
+
+        SelfTest.Run(bundle, runtime);
+        return DetectorEngines.Create(bundle, runtime);
+    }
+
+    /// <summary>Warms the model up on noise, and gives the milliseconds that one frame of so many sensors costs.</summary>
+    public static double MeasureLatencyMs(IDetectorEngine engine, Manifest manifest, int sensors, TimeProvider time)
+    {
+        // A window model does no work until its window is full; it gains little from a batch, and is dear to run.
+        bool streams = manifest.Stream is not null;
+        SampleRing ring = Noise();
+        long start = streams ? ring.Count - (TimedRounds + 1) * FramesPerRound * SampleRing.FrameLength : 0;
+        Detector[] detectors = [.. Enumerable.Range(0, Math.Clamp(sensors, 1, streams ? 64 : 2)).Select(_ => engine.CreateDetector(ring, start))];
+        var roundsMs = new List<double>();
+        while (detectors[0].HasFrame)
+        {
+            long began = time.GetTimestamp();
+            for (int frame = 0; frame < FramesPerRound; frame++)
+            {
+                engine.Step(detectors);
+                if (!float.IsFinite(detectors[0].Probability))
+                {
+                    throw new InputException($"{engine.Model}: its output on plain noise is not a number.");
+                }
+            }
+
+            roundsMs.Add(time.GetElapsedTime(began).TotalMilliseconds);
+        }
+
+        // The best round, because whatever else the machine is doing is not the model's fault.
+        return roundsMs.TakeLast(TimedRounds).Min() / FramesPerRound * Math.Max(1, sensors) / detectors.Length;
+    }
+
+    private static SampleRing Noise()
+    {
+        const int Length = MotionBlock.MaxLength;
+        var random = new Random(1);
+        var ring = new SampleRing();
+        float[] samples = new float[3 * Length];
+        var flaws = new SampleFlaws[Length];
+        while (ring.Count < SampleRing.DefaultCapacity)
+        {
+            for (int i = 0; i < samples.Length; i++)
+            {
+                samples[i] = 100 * (random.NextSingle() - random.NextSingle());
+            }
+
+            ring.Append(new MotionBlock(ring.TimeAt(ring.Count), samples.AsSpan(0, Length), samples.AsSpan(Length, Length), samples.AsSpan(2 * Length), flaws));
+        }
+
+        return ring;
+    }
+}

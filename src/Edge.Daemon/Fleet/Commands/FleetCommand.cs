@@ -1,0 +1,19 @@
+using System.CommandLine;
+
+namespace Edge.Daemon.Fleet.Commands;
+
+internal static class FleetCommand
+{
+    public static Command Create() => new("fleet", "Update the model and settings of many stations through their broker.")
+    {
+        SigningCommands.Keygen(),
+        SigningCommands.Sign(),
+        SigningCommands.Verify(),
+        ModelCommands.Publish(),
+        ModelCommands.Rollout(),
+        FleetStatusCommand.Create(),
+        ModelCommands.Rollback(),
+        SetCommand.Create(),
+        SimulateCommand.Create(),
+    };
+}

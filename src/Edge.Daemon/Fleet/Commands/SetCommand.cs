@@ -1,0 +1,49 @@
+using System.CommandLine;
+using System.Globalization;
+using Edge.Daemon.Commands;
+using Edge.Daemon.Fleet.Orders;
+
+namespace Edge.Daemon.Fleet.Commands;
+
+internal static class SetCommand
+{
+    public static Command Create()
+    {
+        var pairs = new Argument<string[]>("NAME=VALUE")
+        {
+            Description = $"{RemoteSetting.Choices}. The value 'default' takes a setting back.",
+            Arity = ArgumentArity.OneOrMore,
+        };
+        var site = new Option<string>("--site") { Description = "On a gateway, change only this one of its stations.", HelpName = "NET.STA" };
+        var command = new Command("set", "Change a safe setting, such as a noisy site's threshold.") { pairs, site };
+        var options = new OperatorOptions(command);
+        command.SetAction(async (parsed, cancellation) =>
+        {
+            var changes = new Dictionary<string, double?>();
+            foreach ((string name, double? value) in parsed.GetRequiredValue(pairs).Select(pair => Parse(pair, parsed.GetValue(site))))
+            {
+                changes[name] = value;
+            }
+
+            await using var you = new Operator(options, parsed);
+            await you.ConnectAsync(cancellation);
+            SignedOrder order = you.Desk.Set(you.Target, parsed.GetValue(site), changes);
+            await you.SendAsync(order, bundle: null, cancellation);
+            string settings = order.Order.Settings is { Count: > 0 } all ? string.Join(", ", all) : "no settings of its own";
+            Console.WriteLine(Terminal.OneLine($"Published order {order.Order.Sequence}: {you.Target} has {settings}."));
+        });
+        return command.WithExample("edge fleet set threshold=0.8 --station quarry-2 --key fleet.key --config operator.toml");
+    }
+
+    private static (string Name, double? Value) Parse(string pair, string? site)
+    {
+        if (pair.Split('=', StringSplitOptions.TrimEntries) is not [string name, string text])
+        {
+            throw new UsageException($"'{pair}' is not NAME=VALUE. These can be set: {RemoteSetting.Choices}.");
+        }
+
+        double? value = text == "default" ? null : double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double number) ? number : double.NaN;
+        var setting = new RemoteSetting(name, value ?? RemoteSetting.Bounds.GetValueOrDefault(name).Min, site);
+        return setting.Problem() is { } problem ? throw new UsageException($"{pair}: {problem}.") : (name, value);
+    }
+}

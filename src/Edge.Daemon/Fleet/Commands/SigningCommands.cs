@@ -1,0 +1,101 @@
+using System.CommandLine;
+using Edge.Acquisition;
+using Edge.Daemon.Commands;
+using Edge.Daemon.Fleet.Agent;
+using Edge.Daemon.Fleet.Control;
+using Edge.Daemon.Fleet.Orders;
+using Edge.Daemon.Fleet.Transfer;
+using Edge.Inference.Bundles;
+using Edge.Inference.Detection;
+using Edge.Inference.Runtime;
+
+namespace Edge.Daemon.Fleet.Commands;
+
+/// <summary>The commands that need no broker.</summary>
+internal static class SigningCommands
+{
+    public static Command Keygen()
+    {
+        var file = new Argument<string>("FILE") { Description = "Where to write the private key. The public one goes to FILE.pub." };
+        var command = new Command("keygen", "Make a pair of keys: the private one signs orders, and stations hold the public one.") { file };
+        command.SetAction(parsed =>
+        {
+            string path = parsed.GetRequiredValue(file), publicPath = path + ".pub";
+            if (Array.Find([path, publicPath], Path.Exists) is { } taken)
+            {
+                throw new InputException($"{taken}: it exists, and a key is never overwritten. Choose another name.");
+            }
+
+            using var key = SigningKey.Create();
+            key.Save(path);
+            File.WriteAllText(publicPath, key.Public.Pem);
+            Console.WriteLine($"Made key {key.Public.Id}. Keep {path} secret, and list {publicPath} in each station's fleet.public_keys.");
+        });
+        return command.WithExample("edge fleet keygen fleet.key");
+    }
+
+    public static Command Sign()
+    {
+        var model = new Argument<string>("MODEL") { Description = "A bundle's folder, or a shipped model's name." };
+        var keyFile = new Option<string>("--key") { Description = "The private key to sign with.", HelpName = "FILE", Required = true };
+        var output = new Option<string>("--out") { Description = "The file to write.", HelpName = "FILE", Required = true };
+        var prefix = new PrefixOption();
+        var command = new Command("sign", "Sign an order for a model without a network, for 'publish' to send from elsewhere.") { model, keyFile, output, prefix };
+        var (targets, care) = (new TargetOptions(command), new CareOptions(command));
+        command.SetAction(parsed =>
+        {
+            Target target = targets.Read(parsed);
+            using var key = SigningKey.Load(parsed.GetRequiredValue(keyFile));
+            PackedBundle bundle = CheckAndPack(parsed.GetRequiredValue(model));
+            var desk = new OrderDesk(key, [], new FleetTopics(prefix.Read(parsed) ?? "edge"), TimeProvider.System);
+            SignedOrder order = desk.Model(target, desk.NewRelease(bundle.Parcel, care.ShadowS(parsed), care.ProbationS(parsed)), offline: true);
+            new ReleaseFile(order, bundle).Write(parsed.GetRequiredValue(output));
+            Console.WriteLine($"Signed {Describe(order)}.");
+        });
+        return command.WithExample("edge fleet sign ./stream-2 --group coast --key fleet.key --out stream-2.order");
+    }
+
+    public static Command Verify()
+    {
+        var file = new Argument<string>("FILE") { Description = "A file that 'sign' wrote." };
+        var keys = new Option<string[]>("--public-key") { Description = "A key that the stations hold. Repeatable.", HelpName = "FILE", Required = true };
+        var command = new Command("verify", "Check a signed file as a station would: signature, hashes, archive, graphs and self-test.") { file, keys };
+        command.SetAction(parsed =>
+        {
+            var release = ReleaseFile.Read(parsed.GetRequiredValue(file), [.. parsed.GetRequiredValue(keys).Select(PublicKey.Load)]);
+            DirectoryInfo folder = Directory.CreateTempSubdirectory("edge-verify-");
+            try
+            {
+                BundleArchive.Unpack(release.Bundle.Archive, folder.FullName, (long)BundleArchive.MaxMb << 20);
+                Check(ModelBundle.Load(folder.FullName));
+            }
+            finally
+            {
+                folder.Delete(recursive: true);
+            }
+
+            Console.WriteLine($"Verified {Describe(release.Order)}.");
+        });
+        return command.WithExample("edge fleet verify stream-2.order --public-key fleet.key.pub");
+    }
+
+    /// <summary>What fails here would fail on every station, so it is never signed.</summary>
+    public static PackedBundle CheckAndPack(string nameOrFolder)
+    {
+        ModelBundle bundle = ModelCatalog.Open(nameOrFolder);
+        Check(bundle);
+        return PackedBundle.Of(bundle);
+    }
+
+    public static string Describe(SignedOrder signed) => Terminal.OneLine(
+        $"order {signed.Order.Sequence}: {signed.Order.Release?.Model} ({signed.Order.Release?.Bundle?.Bytes} bytes) for {signed.Order.Target}, under key {signed.KeyId}");
+
+    private static void Check(ModelBundle bundle)
+    {
+        foreach (Precision precision in bundle.Manifest.Graphs.Keys)
+        {
+            using IDetectorEngine engine = ModelCheck.Load(bundle, new RuntimeOptions { Precision = precision });
+            ModelCheck.MeasureLatencyMs(engine, bundle.Manifest, sensors: 1, TimeProvider.System);
+        }
+    }
+}

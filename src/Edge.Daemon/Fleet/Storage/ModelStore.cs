@@ -1,0 +1,149 @@
+using System.Text.Json;
+using Edge.Acquisition;
+using Edge.Daemon.Fleet.Transfer;
+using Edge.Inference.Bundles;
+
+namespace Edge.Daemon.Fleet.Storage;
+
+/// <summary>
+/// A station's fleet folder: <c>state.json</c>, <c>bundles/HASH/</c> and <c>chunks/HASH</c>. A bundle is whole before
+/// the state names it, and is deleted only after the state has ceased to.
+/// </summary>
+internal sealed class ModelStore
+{
+    private readonly Lock gate = new();
+    private readonly string folder;
+    private volatile StationState state = new();
+
+    /// <summary>Never fails: a station must start whatever its disk holds.</summary>
+    public ModelStore(string folder)
+    {
+        this.folder = Path.GetFullPath(folder);
+        try
+        {
+            state = File.Exists(StatePath) ? Checked(FleetJson.Read<StationState>(File.ReadAllBytes(StatePath), StatePath)) : state;
+        }
+        catch (InputException error) when (error.InnerException is JsonException)
+        {
+            Problem = $"{error.Message} The station starts afresh, from its factory model.";
+        }
+        catch (Exception error) when (error is InputException || DurableFile.IsDiskError(error))
+        {
+            (Problem, IsUsable) = ($"{error.Message} Updates are off.", false);
+        }
+    }
+
+    public StationState State => state;
+
+    /// <summary>False if there is a state that could not be read, and so must not be overwritten.</summary>
+    public bool IsUsable { get; } = true;
+
+    /// <summary>What was wrong with the state on disk, if anything.</summary>
+    public string? Problem { get; }
+
+    /// <summary>Why the state on disk is behind the one in memory, if it is.</summary>
+    public string? WriteProblem { get; private set; }
+
+    private string StatePath => Path.Combine(folder, "state.json");
+
+    private string Bundles => Path.Combine(folder, "bundles");
+
+    private string Chunks => Path.Combine(folder, "chunks");
+
+    /// <summary>Makes a change only if it can be made on disk.</summary>
+    public void Commit(Func<StationState, StationState> change)
+    {
+        lock (gate)
+        {
+            StationState changed = change(state);
+            Directory.CreateDirectory(folder);
+            DurableFile.Replace(StatePath, FleetJson.Write(changed));
+            (state, WriteProblem) = (changed, null);
+        }
+    }
+
+    /// <summary>Makes a change that a full or failed disk must not prevent, such as a rollback.</summary>
+    public void Note(Func<StationState, StationState> change)
+    {
+        lock (gate)
+        {
+            StationState changed = change(state);
+            try
+            {
+                if (IsUsable && (changed != state || WriteProblem is not null))
+                {
+                    Commit(_ => changed);
+                }
+            }
+            catch (Exception error) when (DurableFile.IsDiskError(error))
+            {
+                (state, WriteProblem) = (changed, $"the fleet state cannot be saved: {error.Message}");
+            }
+        }
+    }
+
+    public string FolderOf(string sha256) => Path.Combine(Bundles, sha256);
+
+    public bool Has(Parcel parcel) => Directory.Exists(FolderOf(parcel.Sha256));
+
+    public bool HasChunk(Parcel parcel, int index) =>
+        File.Exists(ChunkPath(parcel, index)) && parcel.IsChunk(index, File.ReadAllBytes(ChunkPath(parcel, index)));
+
+    /// <summary>A chunk needs no flush and no rename: one that a crash tore fails its hash, and is fetched again.</summary>
+    public void AddChunk(Parcel parcel, int index, byte[] bytes)
+    {
+        Directory.CreateDirectory(Chunks);
+        File.WriteAllBytes(ChunkPath(parcel, index), bytes);
+    }
+
+    /// <summary>Joins the chunks into the bundle's folder.</summary>
+    /// <exception cref="InputException">They are not the bundle that was signed, or it breaks a limit.</exception>
+    public void Unpack(Parcel parcel, long maxBytes)
+    {
+        byte[] archive = new byte[parcel.Bytes];
+        for (int i = 0; i < parcel.Chunks.Count; i++)
+        {
+            using FileStream chunk = File.OpenRead(ChunkPath(parcel, i));
+            chunk.ReadExactly(archive, i * parcel.ChunkBytes, parcel.LengthOf(i));
+        }
+
+        if (ModelBundle.Hash(archive) != parcel.Sha256)
+        {
+            throw new InputException("the bundle does not match its hash in the order.");
+        }
+
+        DurableFile.CreateFolder(FolderOf(parcel.Sha256), unfinished => BundleArchive.Unpack(archive, unfinished, maxBytes));
+    }
+
+    /// <summary>Deletes all but the active bundle, the last good one, and what there is of <paramref name="wanted"/>.</summary>
+    public void Sweep(Parcel? wanted)
+    {
+        // The state on disk may still name a bundle that the one in memory has let go.
+        if (WriteProblem is not null)
+        {
+            return;
+        }
+
+        string?[] bundles = [State.Active?.Sha256, State.LastGood?.Sha256, wanted?.Sha256];
+        HashSet<string> chunks = wanted is null || Has(wanted) ? [] : [.. wanted.Chunks];
+        try
+        {
+            Entries(Bundles).Where(path => !bundles.Contains(Path.GetFileName(path))).ToList().ForEach(DurableFile.DeleteFolder);
+            Entries(Chunks).Where(path => !chunks.Contains(Path.GetFileName(path))).ToList().ForEach(File.Delete);
+        }
+        catch (Exception error) when (DurableFile.IsDiskError(error))
+        {
+            // What is left does no harm, and the next sweep tries again.
+        }
+    }
+
+    private static string[] Entries(string path) => Directory.Exists(path) ? Directory.GetFileSystemEntries(path) : [];
+
+    private StationState Checked(StationState read) =>
+        read.Orders.Any(order => order is null) || read.Failures.Values.Any(failure => failure is null)
+        || new[] { read.Active, read.LastGood }.Any(model => model is not null && !Parcel.IsHash(model.Sha256))
+            ? throw new InputException($"{StatePath} is malformed.", new JsonException())
+            : read;
+
+    private string ChunkPath(Parcel parcel, int index) => Path.Combine(Chunks, parcel.Chunks[index]);
+}

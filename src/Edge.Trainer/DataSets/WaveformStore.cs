@@ -1,3 +1,4 @@
+using System.IO.MemoryMappedFiles;
 using PureHDF;
 using PureHDF.Selections;
 using PureHDF.VOL.Native;
@@ -7,13 +8,18 @@ namespace Edge.Trainer.DataSets;
 /// <summary>The HDF5 file of one chunk of a SeisBench data set.</summary>
 internal sealed class WaveformStore : IDisposable
 {
+    private readonly MemoryMappedFile map;
+    private readonly MemoryMappedViewAccessor view;
     private readonly NativeFile file;
     private readonly Dictionary<string, IH5Dataset> buckets = [];
     private readonly bool channelsLast;
 
     public WaveformStore(string path)
     {
-        file = H5File.OpenRead(path);
+        // PureHDF walks the chunk index a few bytes at a time for every trace, which is slow through a stream.
+        map = MemoryMappedFile.CreateFromFile(File.OpenRead(path), null, 0, MemoryMappedFileAccess.Read, HandleInheritability.None, leaveOpen: false);
+        view = map.CreateViewAccessor(0, 0, MemoryMappedFileAccess.Read);
+        file = H5File.Open(view);
         channelsLast = Text("dimension_order") == "WC";
         ComponentOrder = Text("component_order");
         RateHz = Entry("sampling_rate") is { } rate ? Numbers(rate, null)[0] : null;
@@ -62,7 +68,12 @@ internal sealed class WaveformStore : IDisposable
         return channels;
     }
 
-    public void Dispose() => file.Dispose();
+    public void Dispose()
+    {
+        file.Dispose();
+        view.Dispose();
+        map.Dispose();
+    }
 
     private static double[] Numbers(IH5Dataset data, Selection? selection)
     {

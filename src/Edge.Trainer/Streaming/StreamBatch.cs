@@ -2,6 +2,7 @@ using Edge.Acquisition.Timeline;
 using Edge.Inference.Streaming;
 using Edge.Trainer.Augmentation;
 using static TorchSharp.torch;
+using TensorPrimitives = System.Numerics.Tensors.TensorPrimitives;
 
 namespace Edge.Trainer.Streaming;
 
@@ -18,7 +19,7 @@ internal sealed class StreamBatch(int size, int frames)
 
     private readonly float[] features = new float[size * frames * FrontEnd.FrameWidth];
 
-    // [scene, class, frame], already multiplied by the frame's weight.
+    // [scene, frame, class], already multiplied by the frame's weight.
     private readonly float[] targets = new float[size * Classes * frames];
 
     // The weight of frames that are either nothing or an unlabelled S.
@@ -43,29 +44,29 @@ internal sealed class StreamBatch(int size, int frames)
         for (int frame = 0; frame < frames; frame++)
         {
             int seen = (frame + 1) * SampleRing.FrameLength;
-            notP[row * frames + frame] = seen < 1.5 * Second || lead + seen > scene.End ? 0 : Label(scene, lead + seen, target[frame..]);
+            notP[row * frames + frame] = seen < 1.5 * Second || lead + seen > scene.End ? 0 : Label(scene, lead + seen, target[(frame * Classes)..]);
         }
     }
 
     /// <summary>Cross-entropy, averaged over frames.</summary>
     public Tensor Loss(StreamNetwork network, Device device)
     {
-        Tensor input = tensor(features, [size, frames * SampleRing.FrameLength, FrontEnd.Channels], device: device).transpose(1, 2);
-        Tensor logs = network.call(input).log_softmax(1);
+        Tensor input = tensor(features, [size, frames * SampleRing.FrameLength, FrontEnd.Channels], device: device);
+        Tensor logs = network.call(input).log_softmax(2);
         Tensor labelled = dot(logs.flatten(), tensor(targets, device: device));
-        Tensor unlabelled = dot(logs.narrow(1, 0, StreamSpec.FirstOnsetClass).logsumexp(1).flatten(), tensor(notP, device: device));
+        Tensor unlabelled = dot(logs.narrow(2, 0, StreamSpec.FirstOnsetClass).logsumexp(2).flatten(), tensor(notP, device: device));
         return -(labelled + unlabelled) / (size * frames);
     }
 
     /// <returns>The frame's weight as "not a P", if that is all that is known.</returns>
-    private float Label(Scene scene, int end, Span<float> target)
+    private static float Label(Scene scene, int end, Span<float> target)
     {
         foreach (double p in scene.P)
         {
             double age = end - p;
             if (age > LabelErrorSamples && age < Reach - 0.1 * Second)
             {
-                Bump(age, target);
+                Bump(age, target[StreamSpec.FirstOnsetClass..Classes]);
                 return 0;
             }
 
@@ -80,22 +81,17 @@ internal sealed class StreamBatch(int size, int frames)
             return scene.Trust;
         }
 
-        target[scene.S.Exists(s => end - s is > 0 and < Reach) ? frames : 0] = scene.Trust;
+        target[scene.S.Exists(s => end - s is > 0 and < Reach) ? 1 : 0] = scene.Trust;
         return 0;
     }
 
-    private void Bump(double age, Span<float> target)
+    private static void Bump(double age, Span<float> bins)
     {
-        Span<float> bump = stackalloc float[StreamNetwork.OnsetBins];
-        float sum = 0;
-        for (int bin = 0; bin < bump.Length; bin++)
+        for (int bin = 0; bin < bins.Length; bin++)
         {
-            sum += bump[bin] = MathF.Exp(-(float)Math.Min(30, Math.Abs((bin + 0.5) * BinSamples - age) / LabelErrorSamples));
+            bins[bin] = MathF.Exp(-(float)Math.Min(30, Math.Abs((bin + 0.5) * BinSamples - age) / LabelErrorSamples));
         }
 
-        for (int bin = 0; bin < bump.Length; bin++)
-        {
-            target[(StreamSpec.FirstOnsetClass + bin) * frames] = bump[bin] / sum;
-        }
+        TensorPrimitives.Divide(bins, TensorPrimitives.Sum(bins), bins);
     }
 }

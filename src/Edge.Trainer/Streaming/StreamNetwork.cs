@@ -1,4 +1,5 @@
 using System.Globalization;
+using System.Runtime.InteropServices;
 using Edge.Acquisition.Timeline;
 using Edge.Inference.Streaming;
 using TorchSharp.Modules;
@@ -25,15 +26,15 @@ internal sealed record StreamShape(int Width, int[] Dilations)
 /// <summary>A convolution that sees only the past, with batch norm and ReLU. Its last input is the last sample of its stride.</summary>
 internal sealed class CausalLayer : nn.Module<Tensor, Tensor>
 {
-    private readonly Conv1d convolution;
-    private readonly BatchNorm1d norm;
+    private readonly Conv2d convolution;
+    private readonly BatchNorm2d norm;
 
     public CausalLayer(int inputs, int outputs, int kernel, int stride = 1, int dilation = 1)
         : base(nameof(CausalLayer))
     {
         (Inputs, Outputs, Kernel, Stride, Dilation) = (inputs, outputs, kernel, stride, dilation);
-        convolution = nn.Conv1d(inputs, outputs, kernel, stride: stride, dilation: dilation, bias: false);
-        norm = nn.BatchNorm1d(outputs);
+        convolution = nn.Conv2d(inputs, outputs, (1L, kernel), stride: (1L, stride), dilation: (1L, dilation), bias: false);
+        norm = nn.BatchNorm2d(outputs);
         RegisterComponents();
     }
 
@@ -55,12 +56,12 @@ internal sealed class CausalLayer : nn.Module<Tensor, Tensor>
     {
         using var scope = NewDisposeScope();
         Tensor gain = norm.weight! / (norm.running_var! + 1e-5).sqrt();
-        return ([.. (convolution.weight! * gain.view(-1, 1, 1)).data<float>()], [.. (norm.bias! - norm.running_mean! * gain).data<float>()]);
+        return ([.. (convolution.weight! * gain.view(-1, 1, 1, 1)).data<float>()], [.. (norm.bias! - norm.running_mean! * gain).data<float>()]);
     }
 }
 
 /// <summary>
-/// The streaming trigger, over a whole window at once: [batch, features, samples] to logits of [batch, classes, frames].
+/// The streaming trigger, over a whole window at once: [batch, samples, features] to logits of [batch, frames, classes].
 /// Two strided layers make one vector of each 0.1 s frame, and dilated residual layers relate it to the seconds before.
 /// </summary>
 internal sealed class StreamNetwork : nn.Module<Tensor, Tensor>
@@ -74,7 +75,7 @@ internal sealed class StreamNetwork : nn.Module<Tensor, Tensor>
 
     private readonly ModuleList<CausalLayer> stem;
     private readonly ModuleList<CausalLayer> residuals;
-    private readonly Conv1d head;
+    private readonly Linear head;
 
     public StreamNetwork(StreamShape shape)
         : base(nameof(StreamNetwork))
@@ -83,7 +84,7 @@ internal sealed class StreamNetwork : nn.Module<Tensor, Tensor>
             new CausalLayer(FrontEnd.Channels, WaveletChannels, kernel: 8, stride: 2),
             new CausalLayer(WaveletChannels, shape.Width, kernel: 10, stride: SampleRing.FrameLength / 2));
         residuals = nn.ModuleList([.. shape.Dilations.Select(dilation => new CausalLayer(shape.Width, shape.Width, kernel: 3, dilation: dilation))]);
-        head = nn.Conv1d(shape.Width, Classes, 1);
+        head = nn.Linear(shape.Width, Classes);
         using (no_grad())
         {
             // Start from "nothing", which is nearly always right.
@@ -103,15 +104,24 @@ internal sealed class StreamNetwork : nn.Module<Tensor, Tensor>
     /// <summary>The decoding that goes with this network's classes.</summary>
     public static StreamSpec Spec(DelayLine[] delays) => new() { Delays = delays, OnsetBins = OnsetBins, OnsetBinS = OnsetBinS };
 
-    public override Tensor forward(Tensor input) =>
-        head.call(residuals.Aggregate(stem.Aggregate(input, (x, layer) => layer.call(x)), (x, layer) => x + layer.call(x)));
+    public override Tensor forward(Tensor input)
+    {
+        // As an image one row high with its channels last, which libtorch trains on a CPU much faster than a 1-D signal.
+        Tensor image = input.unsqueeze(1).permute(0, 3, 1, 2);
+        Tensor frames = residuals.Aggregate(stem.Aggregate(image, (x, layer) => layer.call(x)), (x, layer) => x + layer.call(x));
+        return head.call(frames.permute(0, 2, 3, 1).squeeze(1));
+    }
 
     /// <summary>The class probabilities of each frame of one record, frame after frame.</summary>
     public float[] Classify(float[] features, Device device)
     {
         using var scope = NewDisposeScope();
         using var noGradients = no_grad();
-        Tensor input = tensor(features, [1, features.Length / FrontEnd.Channels, FrontEnd.Channels], device: device).transpose(1, 2);
-        return call(input).softmax(1).transpose(1, 2).contiguous().cpu().data<float>().ToArray();
+
+        // libtorch compiles its kernels anew for each length, so lengths are rounded up. The future cannot change an answer.
+        int frames = features.Length / FrontEnd.FrameWidth, padded = (frames / 100 + 1) * 100;
+        Array.Resize(ref features, padded * FrontEnd.FrameWidth);
+        Tensor input = tensor(features, [1, padded * SampleRing.FrameLength, FrontEnd.Channels], device: device);
+        return MemoryMarshal.Cast<byte, float>(call(input).softmax(2).cpu().bytes)[..(frames * Classes)].ToArray();
     }
 }

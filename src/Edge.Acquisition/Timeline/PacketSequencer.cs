@@ -28,7 +28,7 @@ internal sealed class PacketSequencer(ComponentStream stream, TimelineSettings s
 
     public void Accept(in Packet packet)
     {
-        if (rateHz > 0 && MayBeEarly(packet))
+        if (rateHz > 0 && (MayBeEarly(packet) || (early.Count > 0 && packet.Start >= early[0].Start)))
         {
             Hold(packet);
             return;

@@ -15,15 +15,13 @@ internal sealed record CsvLayout(CsvDialect Dialect, int FirstRow, CsvColumn? Da
     public static CsvLayout Detect(IReadOnlyList<string> lines, string fileName, RecordingOptions options, Action<string> warn)
     {
         CsvDialect dialect = CsvDialect.Detect(lines);
-        string[][] top = [.. lines.Take(MaxLinesAboveRows).Select(dialect.Split)];
-        int header = FindHeader(top);
-        if (dialect.Separator == ',' && header >= 0 && top[header].Length == 1 && top[^1].Length == 2)
+        if (dialect.Separator == ',' && IsOneColumn(lines, dialect, options))
         {
-            // Under a single heading, the comma is a decimal mark.
             dialect = new CsvDialect(CsvDialect.OneColumn);
-            top = [.. lines.Take(MaxLinesAboveRows).Select(dialect.Split)];
         }
 
+        string[][] top = [.. lines.Take(MaxLinesAboveRows).Select(line => SplitUncommented(line, dialect))];
+        int header = FindHeader(top);
         int labels = top.Skip(header + 1).Where(CsvDialect.IsRowOfValues).Select(CountLabels).DefaultIfEmpty().Min();
         int first = Array.FindIndex(top, header + 1, cells => CsvDialect.IsRowOfValues(cells) && CountLabels(cells) == labels);
         if (first < 0)
@@ -61,6 +59,19 @@ internal sealed record CsvLayout(CsvDialect Dialect, int FirstRow, CsvColumn? Da
             .SelectMany(cells => motion.Append(time).Select(column => cells.ElementAtOrDefault(column?.Index ?? -1) ?? "")));
         return new CsvLayout(dialect, first, date, time, NameChannels(motion, options.Station ?? new StationId("XX", station), options, warn));
     }
+
+    /// <summary>Under a single name, the comma in <c>1,5</c> is a decimal mark.</summary>
+    private static bool IsOneColumn(IReadOnlyList<string> lines, CsvDialect commas, RecordingOptions options)
+    {
+        int first = lines.TakeWhile(line => !CsvDialect.IsRowOfValues(commas.Split(line))).Count();
+        string? heading = options.Columns ?? (first > 0 ? lines[first - 1] : null);
+        return heading is not null && !heading.Contains(',') && !heading.Split('(', '[')[0].Trim().Contains(' ')
+            && lines.Skip(first).Take(50).All(line => CsvDialect.IsValue(line.Trim()));
+    }
+
+    /// <summary>Scripts write their headings as a comment.</summary>
+    private static string[] SplitUncommented(string line, CsvDialect dialect) =>
+        line is ['#' or '%', ..] && dialect.Split(line[1..]) is var cells ? (CsvDialect.IsRowOfValues(cells) ? [line] : cells) : dialect.Split(line);
 
     private static int CountLabels(string[] cells) => cells.Count(cell => !CsvDialect.IsValue(cell) && !CsvDialect.IsMissing(cell));
 

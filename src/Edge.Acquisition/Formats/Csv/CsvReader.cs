@@ -107,7 +107,9 @@ internal sealed class CsvReader
             return (givenHz ?? throw new InputException("its times are too coarse to show the sampling rate; give it with --rate"), steps[^1] > 0 ? 1.5 * steps[^1] : 60);
         }
 
-        double rateHz = givenHz ?? 1 / steps.Where(step => step >= 0 && step < 2.5 * median).Average();
+        // Rounded or wavering times average out, once the gaps are set aside.
+        double jitter = steps[(steps.Length - 1) * 9 / 10] - steps[steps.Length / 10];
+        double rateHz = givenHz ?? 1 / steps.Where(step => Math.Abs(step - median) <= Math.Max(0.5 * median, 3 * jitter)).Average();
         double round = Math.Round(rateHz * 4) / 4;
         rateHz = givenHz is null && Math.Abs(round / rateHz - 1) < 0.001 ? round : rateHz;
         if (!TimelineSettings.Supports(rateHz) || (givenHz is not null && Math.Abs(median * rateHz - 1) > 0.5))
@@ -118,8 +120,7 @@ internal sealed class CsvReader
                 + "put their unit in the heading, as in 'time (ms)', or give --rate"), double.PositiveInfinity);
         }
 
-        double jitter = steps[steps.Length * 95 / 100] - steps[steps.Length * 5 / 100];
-        return (rateHz, Math.Max(0.6 / rateHz, 2 * jitter));
+        return (rateHz, Math.Max(0.6 / rateHz, 3 * jitter));
     }
 
     private void Add(long number, string line)

@@ -57,7 +57,7 @@ internal sealed class RossPolarity(RecipeSettings settings) : Recipe(settings)
         bool buried = random.Happens(1 / 3.0);
         if (buried || (Augments && random.Happens(0.4)))
         {
-            Stretch noise = source.Noise(random, length, at: -10 * Second);
+            Stretch noise = source.Noise(random, length + 2 * Second, at: length + Second);
             Waveform background = noise.Scene.Wave.Excerpt(noise.Start, 1, length, noise.Scene.Wave.Length);
             double ratio = buried ? random.LogUniform(1, 4) : random.LogUniform(0.02, 0.25);
             wave.Mix(background, (float)ratio * swing / background.Level(p - Second, p + 0.5 * Second));

@@ -39,7 +39,8 @@ internal sealed class SecondLook(WindowModel? verifier, WindowModel? timer, Wind
         float probability = verifier is null ? Persistence(classical, refined) : Verify(verifier, window, onset);
         Polarity motion = !classical.HasVertical ? Polarity.Undecidable
             : polarity is null ? classical.FirstMotion(refined)
-            : ReadPolarity(polarity, window, refined);
+            : ReadPolarity(polarity, window, refined) is var (sign, belief) && belief >= polarity.Manifest.Threshold ? sign
+            : Polarity.Undecidable;
 
         // Where the method has no opinion of its own error, a weak onset is given a wide one.
         uncertaintyS ??= Math.Min(0.5, 0.03 + 0.15 / snr);
@@ -48,7 +49,7 @@ internal sealed class SecondLook(WindowModel? verifier, WindowModel? timer, Wind
 
     public void Dispose() => Array.ForEach(models, model => model.Dispose());
 
-    /// <summary>The mean of the odds, each way up, that a P arrives at the onset.</summary>
+    /// <summary>The probability that a P arrives at the onset.</summary>
     public static float Verify(WindowModel model, Waveform window, double onset)
     {
         int lead = Lead(model), reach = (int)(OnsetPosterior.ReachS * model.Manifest.RateHz), at = (int)(lead / model.Step);
@@ -65,6 +66,7 @@ internal sealed class SecondLook(WindowModel? verifier, WindowModel? timer, Wind
         return (float)(1 / (1 + Math.Exp(-(upright + LogOdds()) / 2)));
     }
 
+    /// <summary>The onset near a trial one, and its uncertainty where the model gives one.</summary>
     public static (double Onset, double? UncertaintyS) Time(WindowModel model, Waveform window, double trial)
     {
         int start = (int)Math.Round(trial) - Lead(model);
@@ -82,13 +84,14 @@ internal sealed class SecondLook(WindowModel? verifier, WindowModel? timer, Wind
             : (trial, null);
     }
 
-    public static Polarity ReadPolarity(WindowModel model, Waveform window, double onset)
+    /// <summary>The likelier of up and down, and its probability.</summary>
+    public static (Polarity Sign, float Probability) ReadPolarity(WindowModel model, Waveform window, double onset)
     {
         model.Run(window, (int)Math.Round(onset) - Lead(model));
         (float up, float down) = (model[OutputChannel.Up][0], model[OutputChannel.Down][0]);
         model.RunInverted();
         (up, down) = ((up + model[OutputChannel.Down][0]) / 2, (down + model[OutputChannel.Up][0]) / 2);
-        return Math.Max(up, down) < model.Manifest.Threshold || up == down ? Polarity.Undecidable : up > down ? Polarity.Positive : Polarity.Negative;
+        return up > down ? (Polarity.Positive, up) : down > up ? (Polarity.Negative, down) : (Polarity.Undecidable, 0);
     }
 
     // How many samples of a model's window come before the onset. A detector has no anchor, and gets all that we can wait for.

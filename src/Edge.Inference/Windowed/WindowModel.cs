@@ -28,13 +28,12 @@ internal sealed class WindowModel : IDisposable
         Spec = Manifest.Window ?? throw new InputException($"{Manifest.Label}: not a window model.");
         shaper = new WindowShaper(Spec, Manifest.RateHz, Manifest.Components);
         recent = Waveform.Silence(Span);
-        bool perSample = Spec.Kind == WindowOutput.PerSample;
         input = GC.AllocateArray<float>(shaper.InputLength, pinned: true);
-        output = GC.AllocateArray<float>(Spec.Channels.Length * (perSample ? Spec.Samples : 1), pinned: true);
+        output = GC.AllocateArray<float>(Spec.Channels.Length * (Spec.Kind == WindowOutput.PerSample ? Spec.Samples : 1), pinned: true);
         model = OnnxSessions.Open(bundle, options);
         binding = model.Session.CreateIoBinding();
-        inputView = OrtValue.CreateTensorValueFromMemory(input, [1, Manifest.Components.Length, Spec.Samples]);
-        outputView = OrtValue.CreateTensorValueFromMemory(output, perSample ? [1, Spec.Channels.Length, Spec.Samples] : [1, Spec.Channels.Length]);
+        inputView = OrtValue.CreateTensorValueFromMemory(input, Spec.InputShape(Manifest.Components));
+        outputView = OrtValue.CreateTensorValueFromMemory(output, Spec.OutputShape());
         try
         {
             binding.BindInput(Spec.Input, inputView);

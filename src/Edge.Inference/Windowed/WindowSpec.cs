@@ -57,6 +57,10 @@ internal sealed record WindowSpec
     /// <summary>The least time between two arrivals of one phase.</summary>
     public double RearmS { get; init; } = 1.5;
 
+    public long[] InputShape(string components) => [1, components.Length, Samples];
+
+    public long[] OutputShape() => Kind == WindowOutput.PerSample ? [1, Channels.Length, Samples] : [1, Channels.Length];
+
     /// <summary>The index of a channel in the output, or -1.</summary>
     public int IndexOf(OutputChannel channel) => Array.IndexOf(Channels, channel);
 

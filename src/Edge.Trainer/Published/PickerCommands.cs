@@ -1,4 +1,5 @@
 using System.CommandLine;
+using Edge.Trainer.Evaluation;
 using Edge.Trainer.Published;
 
 namespace Edge.Trainer;
@@ -13,5 +14,6 @@ internal static partial class Program
         }
 
         root.Subcommands.Add(FinetuneCommand.Create());
+        root.Subcommands.Add(EvaluateCommand.Create());
     }
 }

@@ -86,7 +86,7 @@ internal sealed class GraphBuilder(string name)
         Graph = graph.Clone(),
     };
 
-    private static ValueInfoProto Describe(string tensor, long[] shape) => new()
+    public static ValueInfoProto Describe(string tensor, long[] shape) => new()
     {
         Name = tensor,
         Type = new TypeProto

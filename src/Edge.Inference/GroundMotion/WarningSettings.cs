@@ -7,4 +7,6 @@ internal sealed record WarningSettings
 
     /// <summary>The expected peak ground velocity that raises the alarm. The default is about MMI V.</summary>
     public double AlarmPgvCmS { get; init; } = 3.4;
+
+    public PgvRelation Relation { get; init; } = PgvRelation.ThreeComponent;
 }

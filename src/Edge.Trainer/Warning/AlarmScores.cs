@@ -1,0 +1,64 @@
+using Edge.Acquisition.Streams;
+using Edge.Acquisition.Timeline;
+using Edge.Inference.GroundMotion;
+using Edge.Inference.Messages;
+using Edge.Inference.Stations;
+using MathNet.Numerics.Statistics;
+
+namespace Edge.Trainer.Warning;
+
+/// <summary>How the daemon's monitor, fault screen included, does on records when it is triggered at their labelled P.</summary>
+/// <param name="InTime">Of the strong records, the share with an alarm before the strong shaking.</param>
+/// <param name="Moderate">Of the records between weak and strong, the share with an alarm.</param>
+/// <param name="Needless">Of the weak records, the share with an alarm.</param>
+internal sealed record AlarmScores(double InTime, double MedianLeadS, double Moderate, double Needless)
+{
+    public static AlarmScores Of(IEnumerable<GrowthCurve> curves, WarningSettings settings, bool triggered = true)
+    {
+        var results = curves.Select(curve => (curve.PgvCmS, LeadS: curve.StrongS - AlarmS(curve, settings, triggered))).ToArray();
+        double[] strong = [.. results.Where(result => result.PgvCmS >= GrowthCurve.StrongCmS).Select(result => result.LeadS ?? 0)];
+        double Alarmed(double leastCmS, double belowCmS) =>
+            results.Where(result => result.PgvCmS >= leastCmS && result.PgvCmS < belowCmS).Select(result => result.LeadS is null ? 0.0 : 1).Mean();
+        return new AlarmScores(
+            strong.Select(lead => lead > 0 ? 1.0 : 0).Mean(), strong.Where(lead => lead > 0).Median(),
+            Alarmed(GrowthCurve.WeakCmS, GrowthCurve.StrongCmS), Alarmed(0, GrowthCurve.WeakCmS));
+    }
+
+    /// <summary>The time of the first alarm after P.</summary>
+    private static double? AlarmS(GrowthCurve curve, WarningSettings settings, bool triggered)
+    {
+        var listener = new Listener();
+        var reporter = new StationReporter(new StationId("XX", "FIT"), listener);
+        var monitor = new GroundMotionMonitor(GrowthCurve.RingOf(curve.Record.Waveform), curve.Gain, settings, reporter, listener);
+        double p = curve.Record.P!.Value;
+        for (int end = SampleRing.FrameLength; end <= curve.Record.Waveform.Length; end += SampleRing.FrameLength)
+        {
+            if (triggered && end > p && end - SampleRing.FrameLength <= p)
+            {
+                monitor.OnTrigger(reporter.BeginEvent(default), p);
+            }
+
+            monitor.Step(end);
+            if (listener.Alarmed)
+            {
+                return (end - p) / SampleRing.RateHz;
+            }
+        }
+
+        return null;
+    }
+
+    /// <summary>Hears only the alarm, and declines the work of the shaking reports.</summary>
+    private sealed class Listener : IMessageSink, IWorkQueue
+    {
+        public bool Alarmed { get; private set; }
+
+        public void Publish(StationMessage message) => Alarmed |= message is WarningMessage { Alarm: true };
+
+        public void Notice(StationId station, string text)
+        {
+        }
+
+        public bool TryPost(Action work) => false;
+    }
+}

@@ -1,5 +1,6 @@
 using Edge.Acquisition.Streams;
 using Edge.Acquisition.Timeline;
+using Edge.Daemon.Actions;
 using Edge.Inference.GroundMotion;
 using Edge.Inference.Stations;
 
@@ -57,7 +58,7 @@ internal sealed class StationDirectory
     private static float? ReadThreshold(SettingsTable table) => (float?)table.Number("threshold", 0.01, 1);
 
     private static WarningSettings ReadWarning(SettingsTable owner, WarningSettings inherited) =>
-        inherited with { AlarmPgvCmS = owner.TableOrEmpty("warning").Number("alarm_pgv_cm_s", 0.01, 1000) ?? inherited.AlarmPgvCmS };
+        WarningConfiguration.Read(owner.TableOrEmpty("warning"), inherited);
 
     /// <summary>By channel code, by sensor code, or under the empty code for every channel.</summary>
     private static Dictionary<string, double> ReadSensitivities(SettingsTable station)

@@ -26,7 +26,7 @@ internal sealed class ShakingMeter(SampleRing ring, SensorGain gain, StationRepo
     private bool clipped;
 
     // Written only by the work queue.
-    private volatile Spectra spectra = new(double.NaN, double.NaN, double.NaN, double.NaN);
+    private volatile Analysis analysis = new(double.NaN, double.NaN, double.NaN, double.NaN, Clipped: false);
 
     public MotionPeaks Peaks { get; private set; }
 
@@ -76,30 +76,31 @@ internal sealed class ShakingMeter(SampleRing ring, SensorGain gain, StationRepo
         bool horizontals = gain.Measures(Component.North, flaws) || gain.Measures(Component.East, flaws) || peaks.HorizontalGal > peaks.PaGal;
         bool posted = work.TryPost(() =>
         {
-            spectra = spectra.Max(Analyse(window, horizontals));
+            analysis = analysis.Max(Analyse(window, horizontals));
             Publish();
         });
         if (!posted && final)
         {
-            // The peaks matter more than the spectra, which stay as last measured.
+            // The peaks matter more than the rest, which stays as last measured.
             Publish();
         }
 
         void Publish()
         {
             double pgv = horizontals ? peaks.HorizontalCmS : peaks.PvCmS;
-            Spectra known = spectra;
+            Analysis known = analysis;
             foreach (MessageHeader header in headers)
             {
                 reporter.Publish(new ShakingMessage(
                     header, peaks.AnyGal, peaks.PaGal, peaks.NorthGal, peaks.EastGal, pgv, Intensity.MmiFromPgv(pgv),
-                    Intensity.RoundJma(known.Jma), known.Sa03Gal, known.Sa10Gal, known.Sa30Gal, wasClipped, final));
+                    Intensity.RoundJma(known.Jma), known.Sa03Gal, known.Sa10Gal, known.Sa30Gal, wasClipped || known.Clipped, final));
             }
         }
     }
 
-    private Spectra Analyse(Waveform window, bool horizontals)
+    private Analysis Analyse(Waveform window, bool horizontals)
     {
+        bool flatTopped = Clipping.IsClipped(window.Z) || Clipping.IsClipped(window.N) || Clipping.IsClipped(window.E);
         for (int c = 0; c < 3; c++)
         {
             float[] gal = window[c];
@@ -116,13 +117,13 @@ internal sealed class ShakingMeter(SampleRing ring, SensorGain gain, StationRepo
         double Sa(double periodS) => horizontals
             ? Math.Max(ResponseSpectrum.PseudoAccelerationGal(window.N, periodS), ResponseSpectrum.PseudoAccelerationGal(window.E, periodS))
             : ResponseSpectrum.PseudoAccelerationGal(window.Z, periodS);
-        return new Spectra(Intensity.Jma(window), Sa(0.3), Sa(1), Sa(3));
+        return new Analysis(Intensity.Jma(window), Sa(0.3), Sa(1), Sa(3), flatTopped);
     }
 
-    private sealed record Spectra(double Jma, double Sa03Gal, double Sa10Gal, double Sa30Gal)
+    private sealed record Analysis(double Jma, double Sa03Gal, double Sa10Gal, double Sa30Gal, bool Clipped)
     {
-        public Spectra Max(Spectra other) => new(
+        public Analysis Max(Analysis other) => new(
             double.MaxNumber(Jma, other.Jma), double.MaxNumber(Sa03Gal, other.Sa03Gal),
-            double.MaxNumber(Sa10Gal, other.Sa10Gal), double.MaxNumber(Sa30Gal, other.Sa30Gal));
+            double.MaxNumber(Sa10Gal, other.Sa10Gal), double.MaxNumber(Sa30Gal, other.Sa30Gal), Clipped || other.Clipped);
     }
 }

@@ -1,0 +1,42 @@
+using System.CommandLine;
+using Edge.Daemon.Actions;
+using Edge.Daemon.Configuration;
+using Edge.Daemon.Hosting;
+using Edge.Daemon.Recording;
+using Edge.Daemon.Status;
+using Edge.Inference.Messages;
+using Microsoft.Extensions.DependencyInjection;
+using Microsoft.Extensions.Hosting;
+
+namespace Edge.Daemon;
+
+internal static partial class Features
+{
+    static partial void AddActions(SettingsTable root, IServiceCollection services)
+    {
+        services.AddSingleton<GpioChipOpener>(RelayPin.OpenChip).AddSingleton<IStatusContributor, ActionStatus>();
+        AddListeners<Relay>(services, RelaySettings.ReadAll(root));
+        AddListeners<Hook>(services, [.. root.Tables("hook").Select(HookSettings.Read)]);
+        if (RecordingSettings.Read(root) is { } recording)
+        {
+            services.AddSingleton(recording).AddSingleton<EventArchive>();
+            AddListeners<EventRecorder>(services, [recording]);
+            services.AddSingleton<IPacketTap>(provider => provider.GetRequiredService<EventRecorder>());
+            services.AddSingleton<IStatusContributor>(provider => provider.GetRequiredService<EventRecorder>());
+        }
+    }
+
+    static partial void AddActionCommands(RootCommand root) => root.Subcommands.Add(RelayCommand.Create());
+
+    /// <summary>Adds one service for each of the settings, which hears the messages and is started and stopped with the host.</summary>
+    private static void AddListeners<T>(IServiceCollection services, IReadOnlyList<object> settings)
+        where T : class, IMessageSink, IHostedService
+    {
+        foreach ((int index, object each) in settings.Index())
+        {
+            T Find(IServiceProvider provider) => provider.GetServices<T>().ElementAt(index);
+            services.AddSingleton(provider => ActivatorUtilities.CreateInstance<T>(provider, each));
+            services.AddSingleton<IMessageSink>(Find).AddSingleton<IHostedService>(Find);
+        }
+    }
+}

@@ -1,0 +1,45 @@
+using Edge.Daemon.Configuration;
+
+namespace Edge.Daemon.Actions;
+
+/// <summary>A <c>[[hook]]</c> table.</summary>
+internal sealed record HookSettings(string Program)
+{
+    /// <summary>Stands in <see cref="On"/> for the first warning of an event that has <c>alarm</c> true.</summary>
+    public const string Alarm = "alarm";
+
+    private static readonly string[] Occasions = [Alarm, "trigger", "pick", "arrival", "warning", "shaking"];
+
+    public IReadOnlyList<string> Arguments { get; init; } = [];
+
+    /// <summary>Message types, and <see cref="Alarm"/>.</summary>
+    public IReadOnlyList<string> On { get; init; } = [Alarm];
+
+    public TimeSpan Timeout { get; init; } = TimeSpan.FromSeconds(30);
+
+    public ActionRule Rule { get; init; } = new();
+
+    public static HookSettings Read(SettingsTable table)
+    {
+        var usual = new HookSettings(table.Path("program") ?? throw table.Missing("program"));
+        if (!File.Exists(usual.Program))
+        {
+            throw table.Error("program", $"must be the path of a program, without arguments; there is no {usual.Program}");
+        }
+
+        const UnixFileMode Executable = UnixFileMode.UserExecute | UnixFileMode.GroupExecute | UnixFileMode.OtherExecute;
+        if (!OperatingSystem.IsWindows() && (File.GetUnixFileMode(usual.Program) & Executable) == 0)
+        {
+            throw table.Error("program", $"is not executable: run chmod +x on {usual.Program}");
+        }
+
+        IReadOnlyList<string> on = table.Has("on") ? table.Texts("on") : usual.On;
+        return usual with
+        {
+            Arguments = table.Texts("arguments"),
+            On = on.Count > 0 && on.All(Occasions.Contains) ? on : throw table.Error("on", $"must be one or more of: {string.Join(", ", Occasions)}"),
+            Timeout = table.Number("timeout_s", 0.1, 3600) is { } seconds ? TimeSpan.FromSeconds(seconds) : usual.Timeout,
+            Rule = ActionRule.Read(table),
+        };
+    }
+}

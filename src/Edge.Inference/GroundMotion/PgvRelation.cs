@@ -13,7 +13,7 @@ internal sealed record PgvRelation(double Intercept, double SigmaLog10)
     public const double MostGrowth = 20;
 
     /// <summary>The default, from <c>edge-trainer fit-warning</c>.</summary>
-    public static PgvRelation ThreeComponent { get; } = new(1.076, 0.40) { Pa = -0.362, Pv = 0.24, Pd = 0.151, HorizontalPv = 0.414, VerticalRatio = 0.815 };
+    public static PgvRelation ThreeComponent { get; } = new(1.07, 0.40) { Pa = -0.358, Pv = 0.237, Pd = 0.148, HorizontalPv = 0.416, VerticalRatio = 0.81 };
 
     /// <summary>From the same command. It stands in for a relation that needs horizontals on a sensor that has none.</summary>
     public static PgvRelation Vertical { get; } = new(0.883, 0.42) { Pa = -0.424, Pv = 0.758 };

@@ -1,5 +1,7 @@
 using System.CommandLine;
+using Edge.Trainer.Archive;
 using Edge.Trainer.Evaluation;
+using Edge.Trainer.Matching;
 using Edge.Trainer.Published;
 
 namespace Edge.Trainer;
@@ -15,5 +17,7 @@ internal static partial class Program
 
         root.Subcommands.Add(FinetuneCommand.Create());
         root.Subcommands.Add(EvaluateCommand.Create());
+        root.Subcommands.Add(DatasetCommand.Create());
+        root.Subcommands.Add(MatchCommand.Create());
     }
 }

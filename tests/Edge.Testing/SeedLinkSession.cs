@@ -54,15 +54,24 @@ internal sealed class SeedLinkSession(Stream stream) : IDisposable
     /// <param name="accept">Sees each command; false answers it with ERROR.</param>
     public async Task HandshakeAsync(string greeting, Func<string, bool> accept = null, CancellationToken cancellation = default)
     {
+        var answers = new StringBuilder();
         while (true)
         {
-            string command = await ReadCommandAsync(cancellation) ?? throw new IOException("The client left during the handshake.");
+            // Commands that came together are answered together.
+            Task<string> next = ReadCommandAsync(cancellation);
+            if (!next.IsCompleted || await next == "END")
+            {
+                await stream.WriteAsync(Encoding.ASCII.GetBytes(answers.ToString()), cancellation);
+                answers.Clear();
+            }
+
+            string command = await next ?? throw new IOException("The client left during the handshake.");
             bool accepted = accept?.Invoke(command) ?? true;
             if (command == "END")
                 return;
 
             string answer = command == "HELLO" ? $"{greeting}\r\nEdge tests" : accepted && Obey(command.Split(' ')) ? "OK" : Version == 4 ? "ERROR ARGUMENTS" : "ERROR";
-            await stream.WriteAsync(Encoding.ASCII.GetBytes(answer + "\r\n"), cancellation);
+            answers.Append(answer).Append("\r\n");
         }
     }
 

@@ -38,11 +38,24 @@ internal sealed class SerialSource(SerialSettings settings, ISerialProtocol prot
     public Task RunAsync(IPacketSink sink, CancellationToken cancellation) => monitor.KeepUpAsync(
         stop => Task.Factory.StartNew(() => Listen(sink, stop), stop, TaskCreationOptions.LongRunning, TaskScheduler.Default), cancellation);
 
+    /// <summary>Boards with native USB send nothing until DTR is raised.</summary>
+    private static void RaiseDtr(SerialPort port)
+    {
+        try
+        {
+            port.DtrEnable = true;
+        }
+        catch (IOException)
+        {
+            // A virtual port has no such line.
+        }
+    }
+
     private void Listen(IPacketSink sink, CancellationToken cancellation)
     {
-        // Boards with native USB send nothing until DTR is raised.
-        using var port = new SerialPort(settings.Port, settings.Baud) { DtrEnable = true, ReadTimeout = PollMilliseconds, WriteTimeout = 5000 };
+        using var port = new SerialPort(settings.Port, settings.Baud) { ReadTimeout = PollMilliseconds, WriteTimeout = 5000 };
         Open(port);
+        RaiseDtr(port);
         buffer.Clear();
         protocol.Restart(sink);
         long usedAt = time.GetTimestamp(), received = 0;

@@ -17,26 +17,28 @@ internal sealed class TextProtocol : ISerialProtocol
 
     // USB serial adapters gather bytes for up to 16 ms, and a loop timed by delay() runs several percent slow.
     private const double JitterS = 0.01, RateTolerance = 0.05;
+    private const double RateCheckS = 10;
 
     private static readonly SearchValues<byte> Separators = SearchValues.Create(",; \t"u8);
 
     private readonly TextColumn[] columns;
-    private readonly SampleClock clock;
+    private readonly double rateHz;
     private readonly ClocklessFeed feed;
     private readonly double[] reading;
     private bool midLine, afterReading;
+    private (Timestamp Time, long Lines)? checkedAt;
 
     public TextProtocol(IEnumerable<TextColumn> columns, double rateHz, Gain? gain)
     {
         this.columns = [.. columns.OrderBy(column => column.Index)];
-        clock = new SampleClock(rateHz, JitterS, RateTolerance);
-        feed = new ClocklessFeed([.. this.columns.Select(column => column.Channel)], clock, gain);
+        this.rateHz = rateHz;
+        feed = new ClocklessFeed([.. this.columns.Select(column => column.Channel)], new SampleClock(rateHz, JitterS, RateTolerance), gain);
         reading = new double[this.columns.Length];
     }
 
     public void Restart(IPacketSink sink)
     {
-        (midLine, afterReading) = (true, false);
+        (midLine, afterReading, checkedAt) = (true, false, null);
         feed.Restart(sink);
     }
 
@@ -63,9 +65,22 @@ internal sealed class TextProtocol : ISerialProtocol
         }
 
         feed.Send(now, sink);
-        bool misstated = Math.Abs((clock.RateHz / clock.NominalRateHz) - 1) > 3 * RateTolerance;
-        monitor.Report(misstated ? "lines arrive at a rate far from rate_hz: correct it" : null);
+        CheckRate(now, monitor);
         return bytes.Length - rest.Length;
+    }
+
+    /// <summary>The clock can fit only a rate that is near the stated one, so a wrong setting has to be pointed out.</summary>
+    private void CheckRate(Timestamp now, SourceMonitor monitor)
+    {
+        long lines = monitor.Health.Packets;
+        (Timestamp since, long before) = checkedAt ??= (now, lines);
+        if (Math.Abs(now.SecondsSince(since)) < RateCheckS)
+            return;
+
+        checkedAt = (now, lines);
+        double measuredHz = (lines - before) / now.SecondsSince(since);
+        if (measuredHz > 0)
+            monitor.Report(Math.Abs((measuredHz / rateHz) - 1) > 3 * RateTolerance ? $"{measuredHz:F0} lines arrive each second, far from rate_hz: correct it" : null);
     }
 
     private void Take(ReadOnlySpan<byte> line, SourceMonitor monitor)

@@ -25,7 +25,7 @@ internal sealed class GcfDecoder(StationId? station = null, string sensor = "HH"
         for (; GcfHeader.TryParse(head, out GcfHeader header); head = head[Math.Min(head.Length, GcfHeader.MaxBlockLength)..])
         {
             if (!header.IsStatus)
-                return head.Length >= header.BlockLength && TryIntegrate(header, head[..header.BlockLength], stackalloc double[header.SampleCount]);
+                return head.Length >= header.BlockLength && TryIntegrate(header, head[..header.BlockLength], new double[header.SampleCount]);
         }
 
         return false;

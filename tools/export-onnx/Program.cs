@@ -25,7 +25,7 @@ internal static partial class Program
         var output = new Option<string>("--out") { Description = "The bundle's folder.", HelpName = "FOLDER", Required = true };
         var name = new Option<string>("--name") { Description = "The model's name. [default: the network's]" };
         var version = new Option<string>("--model-version") { Description = "The model's version.", DefaultValueFactory = _ => "1" };
-        var threshold = new Option<float?>("--threshold") { Description = "The probability at which it speaks. [default: chosen on dev]" };
+        var threshold = new Option<float?>("--threshold") { Description = "The probability at which it speaks. [default: chosen on dev for stream, else the recipe's]" };
         var command = new Command("bundle", "Export a checkpoint in float and int8.\nExample: export-onnx bundle runs/stream --data corpus/train --out my-model")
         {
             checkpoint, data, output, name, version, threshold,

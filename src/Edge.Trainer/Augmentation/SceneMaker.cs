@@ -4,23 +4,6 @@ using Edge.Trainer.DataSets;
 
 namespace Edge.Trainer.Augmentation;
 
-/// <summary>A made-up stretch of recording, with all that is known about it. Times are indices into the waveform.</summary>
-internal sealed record Scene(Waveform Wave)
-{
-    public List<double> P { get; } = [];
-
-    public List<double> S { get; } = [];
-
-    /// <summary>From here on there may be an S that nobody labelled.</summary>
-    public double UnlabelledSFrom { get; set; } = double.PositiveInfinity;
-
-    /// <summary>How far to believe that there is no P but those listed.</summary>
-    public float Trust { get; init; } = 1;
-
-    /// <summary>Where the recording ran out. What follows is filler.</summary>
-    public double End { get; set; } = double.PositiveInfinity;
-}
-
 /// <summary>A moment in a noise record that a network took for a P.</summary>
 internal readonly record struct FalseOnset(LabelledRecord Record, double Index, float Probability);
 
@@ -39,7 +22,7 @@ internal sealed class SceneMaker
     {
         List<LabelledRecord> usable = [.. records.Where(record => record.IsNoise || record.P > Second).Select(record => record with { Waveform = record.Waveform.WithoutDrift() })];
         NoiseRecords = usable.FindAll(record => record.IsNoise);
-        List<Quake> all = [.. usable.Where(record => !record.IsNoise).Select(record => new Quake(record)).Where(quake => quake.Moves)];
+        List<Quake> all = Quakes = [.. usable.Where(record => !record.IsNoise).Select(record => new Quake(record)).Where(quake => quake.Moves)];
 
         // A collection counts by the square root of its size, so that no one network's habits prevail; strong motion counts extra.
         Dictionary<string, int> sizes = all.CountBy(quake => quake.Record.Origin).ToDictionary();
@@ -51,6 +34,8 @@ internal sealed class SceneMaker
     }
 
     public List<LabelledRecord> NoiseRecords { get; }
+
+    public List<Quake> Quakes { get; }
 
     /// <summary>Makes later noise scenes dwell on these.</summary>
     public void Dwell(IEnumerable<FalseOnset> mistakes) => falseOnsets = new(mistakes, mistake => Math.Min(mistake.Probability, 0.6));
@@ -166,42 +151,5 @@ internal sealed class SceneMaker
         Waveform source = noises.Draw(random).Waveform;
         double pace = random.Happens(0.4) ? 1 : random.LogUniform(0.7, 1.4);
         return source.Excerpt(random.Next(Math.Max(1, source.Length - (int)(length * pace))), pace, length, source.Length).Reorient(random);
-    }
-
-    private sealed class Quake(LabelledRecord record)
-    {
-        public LabelledRecord Record => record;
-
-        public double P { get; } = record.P!.Value;
-
-        /// <summary>How many of the first samples are surely before the onset.</summary>
-        public int Quiet => (int)(P - 0.4 * Second);
-
-        public float Snr { get; } = record.Waveform.Level(record.P.Value, record.P.Value + 0.5 * Second)
-            / record.Waveform.Level(record.P.Value - 2 * Second, record.P.Value - 0.1 * Second);
-
-        /// <summary>False where the digitizer was too coarse to record the P at all.</summary>
-        public bool Moves => record.Waveform.Level(P, P + Second) > 1e-5 * record.Waveform.Level(P, record.Waveform.Length);
-
-        public Waveform Excerpt(Random random, double p, double pace, int length) =>
-            record.Waveform.Excerpt(Start(p, pace), pace, length, Quiet).Reorient(random);
-
-        public void Label(Scene scene, double p, double pace)
-        {
-            double Placed(double index) => (index - Start(p, pace)) / pace;
-            scene.P.Add(Placed(P));
-            scene.End = Math.Min(scene.End, Placed(record.Waveform.Length));
-            if (record.S is { } s)
-            {
-                scene.S.Add(Placed(s));
-            }
-            else
-            {
-                scene.UnlabelledSFrom = Math.Min(scene.UnlabelledSFrom, p);
-            }
-        }
-
-        // On a whole sample, so that a record at its own pace is not smoothed by interpolation.
-        private double Start(double p, double pace) => Math.Round(P - p * pace);
     }
 }

@@ -69,11 +69,11 @@ internal sealed class StreamBatch(int size, int frames)
                 Bump(age, target[StreamSpec.FirstOnsetClass..Classes]);
                 return 0;
             }
+        }
 
-            if (age > -2 * LabelErrorSamples && age < Reach + 0.3 * Second)
-            {
-                return 0;
-            }
+        if (IsNear(scene.P, end) || IsNear(scene.Disputed, end))
+        {
+            return 0;
         }
 
         if (end > scene.UnlabelledSFrom || scene.S.Exists(s => Math.Abs(end - s) < 0.15 * Second))
@@ -84,6 +84,8 @@ internal sealed class StreamBatch(int size, int frames)
         target[scene.S.Exists(s => end - s is > 0 and < Reach) ? 1 : 0] = scene.Trust;
         return 0;
     }
+
+    private static bool IsNear(List<double> onsets, int end) => onsets.Exists(p => end - p is > -2 * LabelErrorSamples and < Reach + 0.3 * Second);
 
     private static void Bump(double age, Span<float> bins)
     {

@@ -16,6 +16,8 @@ internal sealed class StreamTask(StreamNetwork network, IEnumerable<LabelledReco
     private const int Second = SampleRing.RateHz;
     private const int WindowLength = WindowFrames * SampleRing.FrameLength;
 
+    private static readonly float[] ReviewThresholds = [0.5f, 0.7f, 0.9f];
+
     private readonly SceneMaker scenes = new(train);
     private readonly StreamBatch batch = new(BatchSize, WindowFrames);
 
@@ -57,8 +59,22 @@ internal sealed class StreamTask(StreamNetwork network, IEnumerable<LabelledReco
         HeardRecord Hear(LabelledRecord record) => new(record, network.Classify(StreamBatch.Features(record.Waveform), device));
         StreamSpec spec = StreamNetwork.Spec([]);
         scenes.Dwell(scenes.NoiseRecords.Select(Hear).SelectMany(heard => heard.Peaks(spec, least: 0.03f)));
+        scenes.Quakes.ForEach(quake => quake.P = FirstOnset(quake.Record, spec, device));
+        int moved = scenes.Quakes.Count(quake => quake.P != quake.Record.P);
 
         List<HeardRecord> answers = [.. dev.Select(Hear)];
-        return new Review(answers.Count == 0 ? "no dev split" : string.Concat(new[] { 0.7f, 0.9f }.Select(threshold => $"\n  dev {TriggerScores.Of(answers, spec, threshold)}")));
+        IEnumerable<string> scores = answers.Count == 0 ? [] : ReviewThresholds.Select(threshold => $"\n  dev {TriggerScores.Of(answers, spec, threshold)}");
+        return new Review($"{moved} labels moved earlier{string.Concat(scores)}");
+    }
+
+    // Catalogues often mark a strong later phase, such as Pg behind Pn. Left there, the label would teach the network that
+    // the true first arrival is noise. So a label gives way to a sure onset shortly before it.
+    private double FirstOnset(LabelledRecord record, StreamSpec spec, Device device)
+    {
+        double p = record.P!.Value, reach = (record.PrecededByCoda ? 1 : 3) * Second;
+        int start = Math.Max(0, (int)p - 9 * Second), length = (int)p - start + Second / 2;
+        float[] classes = network.Classify(StreamBatch.Features(record.Waveform.Excerpt(start, 1, length, quiet: 0)), device);
+        return new HeardRecord(record, classes).Triggers(spec, threshold: 0.7f).Select(trigger => start + trigger.Onset.Index)
+            .FirstOrDefault(onset => onset > p - reach && onset < p - 0.2 * Second, p);
     }
 }

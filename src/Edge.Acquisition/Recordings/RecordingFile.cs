@@ -16,6 +16,9 @@ internal static class RecordingFile
 {
     public const string StandardInput = "-";
 
+    // Otherwise a gzip file that is cut short just ends, as if it were whole.
+    static RecordingFile() => AppContext.SetSwitch("System.IO.Compression.UseStrictValidation", true);
+
     /// <param name="inFolder">The file was found rather than named, so it need not be a recording.</param>
     /// <returns>False if the file was passed over.</returns>
     /// <exception cref="InputException">With a message that does not yet name the file.</exception>

@@ -79,7 +79,15 @@ internal sealed class RecordingSet : IDisposable
         {
             if (RecordingFile.Read(path, inFolder, options, index, Warn) && index.Stretches.Count == 0)
             {
-                Fail(name, "it holds no waveform");
+                // An archive's folders hold logs beside the waveforms.
+                if (inFolder)
+                {
+                    Warn("passed over: it holds no waveform");
+                }
+                else
+                {
+                    Fail(name, "it holds no waveform");
+                }
             }
         }
         catch (Exception error) when (error is InputException or IOException or InvalidDataException or UnauthorizedAccessException
@@ -89,7 +97,7 @@ internal sealed class RecordingSet : IDisposable
             {
                 FileNotFoundException or DirectoryNotFoundException or ArgumentException => "no such file",
                 UnauthorizedAccessException => "permission denied",
-                InvalidDataException => "its gzip compression is damaged",
+                InvalidDataException => "its gzip compression is cut short or damaged",
                 _ => error.Message,
             });
         }

@@ -7,6 +7,7 @@ namespace Edge.Acquisition.Recordings;
 internal sealed class Spool : IDisposable
 {
     private const int MaxInMemory = 4 << 20;
+    private const long MaxLength = 16L << 30;
 
     private Stream store = new MemoryStream();
 
@@ -14,6 +15,11 @@ internal sealed class Spool : IDisposable
 
     public void Append(ReadOnlySpan<byte> bytes)
     {
+        if (Length + bytes.Length > MaxLength)
+        {
+            throw new InputException($"the files unpack to more than {MaxLength >> 30} GiB; replay fewer at once, or give plain miniSEED");
+        }
+
         if (store is MemoryStream memory && Length + bytes.Length > MaxInMemory)
         {
             string path = Path.GetTempFileName();

@@ -22,6 +22,9 @@ internal sealed class ComponentStream(SampleFlaws absent, TimelineSettings setti
 
     /// <summary>The real samples after a repair are marked too, since an onset would be placed among them.</summary>
     private const double SeamSeconds = 0.05;
+
+    /// <summary>So small a repair cannot look like an arrival, and marking it could hide a real one.</summary>
+    private const int HarmlessSamples = 2;
     private const double MaxMagnitude = 1e15;
 
     private Resampler? resampler;
@@ -80,12 +83,16 @@ internal sealed class ComponentStream(SampleFlaws absent, TimelineSettings setti
     {
         bool dead = still >= deadAfter;
         double slope = dead || !IsValid(next) ? 0 : (next - last) / (missing + 1);
+        SampleFlaws flaws = dead ? absent : missing > HarmlessSamples ? SampleFlaws.Mended : SampleFlaws.None;
         for (int i = 1; i <= missing; i++)
         {
-            Put(last + i * slope - offset, SampleFlaws.Mended | (dead ? absent : 0));
+            Put(last + i * slope - offset, flaws);
         }
 
-        MarkSeam();
+        if (flaws == SampleFlaws.Mended)
+        {
+            MarkSeam();
+        }
     }
 
     /// <summary>Marks the next samples as not following smoothly from the last.</summary>
@@ -113,7 +120,10 @@ internal sealed class ComponentStream(SampleFlaws absent, TimelineSettings setti
         if (!valid)
         {
             counters.InvalidSamples++;
-            MarkSeam();
+            if (still >= HarmlessSamples && still < deadAfter)
+            {
+                MarkSeam();
+            }
         }
 
         if (inputs == 0)

@@ -27,7 +27,7 @@ public sealed class FaultTests
     }
 
     [Theory]
-    [InlineData(1)]
+    [InlineData(3)]
     [InlineData(200)]
     public void A_short_gap_is_bridged_by_a_marked_line(int missing)
     {
@@ -141,8 +141,21 @@ public sealed class FaultTests
 
         Assert.Single(rig.Rows[99..120].Select(row => row.Z).Distinct());
         Assert.Equal(Counts(Z, 120) - Counts(Z, 0), rig.Rows[120].Z);
-        Assert.Equal(Enumerable.Range(100, 24), rig.RowsWith(SampleFlaws.Mended));
+        Assert.Equal(Enumerable.Range(102, 22), rig.RowsWith(SampleFlaws.Mended));
         Assert.Equal(60, rig.Counters.InvalidSamples);
+    }
+
+    [Fact]
+    public void A_dead_horizontal_and_single_lost_samples_do_not_discredit_the_rest()
+    {
+        rig.Send([N], 0, 500, value: _ => double.NaN);
+        rig.Send([E], 0, 500, value: i => i % 20 == 19 ? double.NaN : Counts(E, i));
+        rig.Send([Z], 0, 250);
+        rig.Send([Z], 251, 500);
+
+        Assert.Equal(500, rig.Rows.Count);
+        Assert.All(rig.Rows, row => Assert.Equal(SampleFlaws.NoNorth, row.Flaws));
+        Assert.Equal((525, 1), (rig.Counters.InvalidSamples, rig.Counters.Bridged));
     }
 
     [Fact]

@@ -61,7 +61,8 @@ internal sealed partial record CsvDialect(char Separator, char DecimalMark = '.'
             }
             else if (quoted || (c != Separator && !(Separator == ' ' && c == '\t')))
             {
-                cell.Append(c);
+                // Japanese input methods type full-width digits and brackets.
+                cell.Append(c is >= '\uFF01' and <= '\uFF5E' ? (char)(c - 0xFEE0) : c);
             }
             else if (Separator != ' ' || cell.Length > 0)
             {

@@ -26,13 +26,15 @@ internal sealed record CsvLayout(CsvDialect Dialect, int FirstRow, CsvColumn? Da
         int first = Array.FindIndex(top, header + 1, cells => CsvDialect.IsRowOfValues(cells) && CountLabels(cells) == labels);
         if (first < 0)
         {
-            throw new InputException($"no row of numbers in its first {MaxLinesAboveRows} lines");
+            throw new InputException(lines.Count > top.Length ? $"no row of numbers in its first {MaxLinesAboveRows} lines" : "it has no rows of numbers");
         }
 
-        // A row of units may follow the names.
+        // The layout is judged from that clean row, but one with a bad cell may precede it. A row of units may follow the names.
+        string[] row = top[first];
+        first = header < 0 ? first : Array.FindIndex(top, header + 1, CsvDialect.IsRowOfValues);
         string[] headings = options.Columns?.Split(',', StringSplitOptions.TrimEntries) ?? (header < 0 ? [] : top[header]);
         string[] units = header >= 0 && first == header + 2 ? top[header + 1] : [];
-        int width = Array.FindLastIndex(top[first], cell => cell.Length > 0) + 1;
+        int width = Array.FindLastIndex(row, cell => cell.Length > 0) + 1;
         if (headings.Length > 0 && (options.Columns is null ? width > headings.Length : width != headings.Length))
         {
             throw new InputException($"its rows have {width} cells for {headings.Length} names; if decimals are written with commas, separate with semicolons; otherwise {NameThem}");
@@ -40,10 +42,10 @@ internal sealed record CsvLayout(CsvDialect Dialect, int FirstRow, CsvColumn? Da
 
         List<CsvColumn> columns = [.. Enumerable.Range(0, Math.Max(width, headings.Length)).Select(i => CsvColumn.Parse(headings.ElementAtOrDefault(i) ?? "", i))
             .Select(column => column.Unit.Length > 0 ? column : column with { Unit = units.ElementAtOrDefault(column.Index)?.Trim('(', ')', '[', ']') ?? "" })];
-        (CsvColumn? date, CsvColumn? time) = FindTime(columns, top[first], options);
+        (CsvColumn? date, CsvColumn? time) = FindTime(columns, row, options);
         (string station, string? fileCode) = ComponentNames.SplitFileName(fileName);
         List<CsvColumn> others = columns.FindAll(column => column.Index != time?.Index && column.Index != date?.Index && column.Heading != "-"
-            && CsvDialect.IsValue(top[first].ElementAtOrDefault(column.Index) ?? "") && column.Role == ColumnRole.Unknown);
+            && CsvDialect.IsValue(row.ElementAtOrDefault(column.Index) ?? "") && column.Role == ColumnRole.Unknown);
         List<CsvColumn> motion = columns.FindAll(column => column.Role == ColumnRole.Motion);
         if (motion.Count == 0)
         {

@@ -44,7 +44,9 @@ internal sealed class CsvReader
     {
         string[] lines = [.. text.Split(['\r', '\n'], StringSplitOptions.RemoveEmptyEntries).TakeLast(50)];
         CsvDialect dialect = CsvDialect.Detect(lines);
-        return text is not ['{' or '[', ..] && (2 * lines.Count(line => CsvDialect.IsRowOfValues(dialect.Split(line))) >= Math.Max(1, lines.Length));
+        bool onlyHeadings = lines is [var only] && only.Split(',', ';', '\t').Select(CsvColumn.Parse).Count(column => column.Role != ColumnRole.Unknown) > 1;
+        return text is not ['{' or '[', ..]
+            && (onlyHeadings || 2 * lines.Count(line => CsvDialect.IsRowOfValues(dialect.Split(line))) >= Math.Max(1, lines.Length));
     }
 
     public static void Read(TextLines lines, string fileName, RecordingOptions options, IPacketSink sink, Action<string> warn)

@@ -58,6 +58,7 @@ public sealed class CsvTests
     }
 
     [Theory]
+    [InlineData("time,z,n,e\n", "no rows")]
     [InlineData("z,n,e\n1,2,3\n4,5,6\n", "--rate")]
     [InlineData("0,1,2,3\n0.01,4,5,6\n", "--columns")]
     [InlineData("time,a,b,c\n0,1,2,3\n0.01,4,5,6\n", "--columns")]
@@ -102,6 +103,14 @@ public sealed class CsvTests
         Assert.Equal([1, double.NaN, double.NaN, 4, 5, 6], replayed.Samples(Component.Vertical));
         Assert.Equal(0.08, replayed.Packets[1].Start.UnixSeconds);
         Assert.Contains("line 4: 'oops'", Assert.Single(replayed.Reports));
+    }
+
+    [Fact]
+    public void A_bad_cell_in_the_first_row_does_not_cost_the_row()
+    {
+        Replayed replayed = Read("time,z,n\n0,#REF!,１\n0.01,2,3\n");
+        Assert.Equal([1, 3], replayed.Samples(Component.North));
+        Assert.Contains("line 2: '#REF!'", Assert.Single(replayed.Reports));
     }
 
     [Fact]

@@ -41,7 +41,9 @@ internal sealed class ReplayCommand : Command
     {
         Add(files);
         Array.ForEach<Option>([sensitivity, inventory, model, secondLook, precision, threshold, hop, packet, speed, mqtt, format, plot, .. recording.Options], Add);
-        SetAction(RunAsync);
+
+        // On a thread of its own, so that Ctrl-C also ends a replay that is blocked on standard input.
+        SetAction((parsed, cancellation) => Task.Run(() => RunAsync(parsed, cancellation), cancellation).WaitAsync(cancellation));
         this.WithExample("edge replay CI.CCC..HN?.mseed --inventory CI.CCC.xml --plot ccc.png")
             .WithExample("edge replay recordings/ --format quakeml > picks.xml")
             .WithExample("edge replay quake.mseed --sensitivity 213000 --speed 1 --mqtt mqtt://127.0.0.1:1883");

@@ -13,7 +13,7 @@ internal static class RunCommand
     {
         var config = new ConfigOption();
         var command = new Command("run", "Watch the configured sources until stopped.") { config };
-        command.SetAction((parsed, stop) => RunAsync(parsed.GetRequiredValue(config), stop));
+        command.SetAction((parsed, stop) => Task.Run(() => RunAsync(parsed.GetRequiredValue(config), stop), CancellationToken.None));
         return command.WithExample("edge run --config station.toml");
     }
 

@@ -32,7 +32,6 @@ internal sealed class PacketQueue(int maxPackets = PacketQueue.DefaultPackets, i
             while (patient && !closed && (filling.Count > maxPackets / PatientShare || filling.SampleCount > maxSamples / PatientShare))
             {
                 addersAsleep = true;
-                Monitor.PulseAll(gate);
                 Monitor.Wait(gate);
             }
 

@@ -19,6 +19,7 @@ internal sealed partial class Shard(IPacketTap[] taps, ConcurrentDictionary<Stat
     private readonly Dictionary<ChannelId, StationTraffic> traffic = [];
     private Pipeline pipeline = null!;
     private int failuresInARow;
+    private long loggedDrops;
     private long loadWindowBegan;
     private int loadPackets;
 
@@ -106,6 +107,12 @@ internal sealed partial class Shard(IPacketTap[] taps, ConcurrentDictionary<Stat
             Latency.Record(now.UnixSeconds, batch.Count, batch.Count * longestS - laterS, longestS);
             Packets += batch.Count;
         }
+
+        if (Queue.Dropped > 2 * loggedDrops)
+        {
+            loggedDrops = Queue.Dropped;
+            LogDropped(log, loggedDrops);
+        }
     }
 
     private void Accept(in Packet packet, Timestamp arrival)
@@ -171,6 +178,9 @@ internal sealed partial class Shard(IPacketTap[] taps, ConcurrentDictionary<Stat
             LogFailure(log, subject, Failures, error);
         }
     }
+
+    [LoggerMessage(LogLevel.Warning, "The pipeline cannot keep up, and has dropped {Count} packets: raise pipeline.threads, or watch fewer stations")]
+    private static partial void LogDropped(ILogger log, long count);
 
     [LoggerMessage(LogLevel.Error, "Pipeline failure {Count}, in {Subject}")]
     private static partial void LogFailure(ILogger log, string subject, long count, Exception error);

@@ -1,4 +1,3 @@
-using Edge.Acquisition;
 using Microsoft.Data.Sqlite;
 using Microsoft.Extensions.Logging;
 
@@ -82,7 +81,7 @@ internal sealed partial class OutboxJournal(string path, ILogger log)
                 Write(database);
                 Problem = null;
             }
-            catch (Exception error) when (error is SqliteException or IOException or UnauthorizedAccessException or InputException)
+            catch (Exception error)
             {
                 if (Problem is null)
                 {

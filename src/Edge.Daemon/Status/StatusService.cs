@@ -26,6 +26,7 @@ internal sealed partial class StatusService(
     /// <summary>A device that knows of no station yet waits this long for one before it reports without.</summary>
     private static readonly TimeSpan Settling = TimeSpan.FromSeconds(3);
 
+    private static readonly TimeSpan Tick = TimeSpan.FromSeconds(1);
     private static readonly TimeSpan FarewellTime = TimeSpan.FromSeconds(1.5);
 
     private readonly Dictionary<StationId, Sent> sent = [];
@@ -57,7 +58,7 @@ internal sealed partial class StatusService(
 
     protected override async Task ExecuteAsync(CancellationToken stoppingToken)
     {
-        using var timer = new PeriodicTimer(TimeSpan.FromSeconds(1), time);
+        using var timer = new PeriodicTimer(Tick, time);
         while (await timer.WaitForNextTickAsync(stoppingToken))
         {
             try
@@ -123,7 +124,10 @@ internal sealed partial class StatusService(
             .Where(station => IsDue(station.Last, station.Receiving))
             .OrderBy(station => station.Last is not { } last ? 0 : last.Receiving != station.Receiving ? -1 : last.At)
             .Take(MaxStationsPerSecond);
-        foreach (var station in due)
+
+        // A slow link or a stalled pipeline must not keep the device's own status waiting.
+        long roundBegan = time.GetTimestamp();
+        foreach (var station in due.TakeWhile(_ => time.GetElapsedTime(roundBegan) < Tick))
         {
             if (!await PublishAsync(TopicOf(station.Id), await report.StationAsync(station.Id), stopping))
             {
@@ -163,7 +167,7 @@ internal sealed partial class StatusService(
     }
 
     private bool IsDue(Sent? last, bool receiving) =>
-        last is not { } before || before.Receiving != receiving || time.GetElapsedTime(before.At) > settings.Interval - TimeSpan.FromSeconds(0.5);
+        last is not { } before || before.Receiving != receiving || time.GetElapsedTime(before.At) > settings.Interval - Tick / 2;
 
     private async Task<bool> PublishAsync(string topic, JsonObject status, CancellationToken cancellation)
     {

@@ -1,0 +1,156 @@
+using System.Text.Json.Nodes;
+using Edge.Acquisition.Streams;
+using Edge.Daemon.Hosting;
+using Edge.Daemon.Mqtt;
+using Edge.Daemon.Outbox;
+using Edge.Daemon.Tests.Mqtt;
+using Edge.Inference.Messages;
+using Microsoft.Data.Sqlite;
+using Microsoft.Extensions.Logging.Abstractions;
+
+namespace Edge.Daemon.Tests.Outbox;
+
+public sealed class OutboxTests : IDisposable
+{
+    private readonly TempFolder folder = new();
+
+    [Fact]
+    public async Task After_a_restart_a_fresh_alarm_overtakes_the_stored_messages_and_all_are_then_forgotten()
+    {
+        await using var broker = await Mosquitto.StartAsync();
+        using var subscriber = await broker.SubscribeAsync("edge/#");
+        await using (var earlier = await Run.StartAsync(broker.Url, folder["outbox.db"]))
+        {
+            for (int i = 0; i < 200; i++)
+                earlier.Outbox.Publish(Trigger($"old {i}", ageS: 1000));
+        }
+
+        await using (var later = await Run.StartAsync(broker.Url, folder["outbox.db"]))
+        {
+            await Eventually.TrueAsync(() => later.Count("pending") == 200);
+            later.Outbox.Publish(new WarningMessage(Header("alarm", 0), true, WarningBasis.PWave, 9, 6, 0.3, 1, 1, 1, null, null));
+            later.Link.Start();
+            await Eventually.TrueAsync(() => subscriber.Messages.Count == 201);
+        }
+
+        Assert.Equal(
+            [("alarm", false), .. Enumerable.Range(0, 200).Select(i => ($"old {i}", true))],
+            subscriber.Messages.Select(message => ((string)message.Json()["id"], (bool)message.Json()["stale"])));
+        using var file = new OutboxDatabase(folder["outbox.db"]);
+        Assert.Empty(file.ReadAll());
+    }
+
+    [Fact]
+    public async Task A_full_outbox_drops_its_oldest_from_memory_and_disk_and_counts_them()
+    {
+        await using (var run = await Run.StartAsync($"mqtt://{Mosquitto.Host}:{Mosquitto.FreePort()}", folder["outbox.db"], maxMessages: 100))
+        {
+            for (int i = 0; i < 250; i++)
+                run.Outbox.Publish(Trigger($"m{i}"));
+
+            Assert.Equal((100, 150), (run.Count("pending"), run.Count("dropped")));
+        }
+
+        using var file = new OutboxDatabase(folder["outbox.db"]);
+        Assert.Equal(Enumerable.Range(150, 100).Select(i => $"m{i}"), file.ReadAll().Select(entry => (string)JsonNode.Parse(entry.Payload)["id"]));
+    }
+
+    [Fact]
+    public async Task Messages_flow_while_the_disk_is_unusable_and_are_stored_once_it_is_mended()
+    {
+        File.WriteAllText(folder["state"], "A file where the folder should be stops even root.");
+        await using var broker = await Mosquitto.StartAsync();
+        using var subscriber = await broker.SubscribeAsync("edge/#");
+        await using (var run = await Run.StartAsync(broker.Url, folder["state/outbox.db"]))
+        {
+            run.Link.Start();
+            run.Outbox.Publish(Trigger("sent"));
+            await Eventually.TrueAsync(() => run.Count("delivered") == 1 && run.Problem is not null);
+            Assert.Equal("sent", (string)(await subscriber.JsonOnAsync("edge/XX/A/trigger"))["id"]);
+
+            await broker.StopAsync();
+            run.Outbox.Publish(Trigger("kept"));
+            File.Delete(folder["state"]);
+        }
+
+        using var file = new OutboxDatabase(folder["state/outbox.db"]);
+        Assert.Equal("kept", (string)JsonNode.Parse(Assert.Single(file.ReadAll()).Payload)["id"]);
+    }
+
+    [Fact]
+    public async Task A_message_that_the_access_list_refuses_is_kept_and_holds_up_no_other()
+    {
+        File.WriteAllText(folder["acl"], "topic readwrite edge/XX/A/arrival\n");
+
+        // With no limit on its queues, Mosquitto 2.0.11 hangs up instead of refusing.
+        await using var broker = await Mosquitto.StartAsync([$"acl_file {folder["acl"]}", "max_queued_messages 1000"]);
+        await using var run = await Run.StartAsync(broker.Url, folder["outbox.db"]);
+        run.Outbox.Publish(Trigger("refused"));
+        run.Outbox.Publish(new ArrivalMessage(Header("allowed", 0), "HNZ", default, 1, "m"));
+        run.Link.Start();
+        await Eventually.TrueAsync(() => (run.Count("refused"), run.Count("delivered"), run.Count("pending")) is ( > 0, 1, 1), () => broker.Log);
+
+        File.WriteAllText(folder["acl"], "topic readwrite #\n");
+        await broker.RestartAsync();
+
+        await Eventually.TrueAsync(() => run.Count("delivered") == 2);
+    }
+
+    [Fact]
+    public async Task A_damaged_file_is_set_aside_and_a_newer_one_is_left_alone()
+    {
+        File.WriteAllText(folder["damaged.db"], new string('x', 5000));
+        using (var newer = new SqliteConnection($"Data Source={folder["newer.db"]};Pooling=false"))
+        {
+            newer.Open();
+            using var command = new SqliteCommand("PRAGMA user_version = 2", newer);
+            command.ExecuteNonQuery();
+        }
+
+        byte[] before = File.ReadAllBytes(folder["newer.db"]);
+        string url = $"mqtt://{Mosquitto.Host}:{Mosquitto.FreePort()}";
+        await using Run onDamaged = await Run.StartAsync(url, folder["damaged.db"]), onNewer = await Run.StartAsync(url, folder["newer.db"]);
+        onDamaged.Outbox.Publish(Trigger("a"));
+
+        await Eventually.TrueAsync(() => onDamaged.Count("stored") == 1 && onNewer.Problem is not null);
+        Assert.Equal(5000, new FileInfo(folder["damaged.db.damaged"]).Length);
+        Assert.Contains("upgrade Edge", onNewer.Problem);
+        Assert.Equal(before, File.ReadAllBytes(folder["newer.db"]));
+    }
+
+    public void Dispose() => folder.Dispose();
+
+    private static MessageHeader Header(string id, double ageS) => new(new StationId("XX", "A"), id, "event", Timestamp.From(DateTimeOffset.UtcNow.AddSeconds(-ageS)));
+
+    private static TriggerMessage Trigger(string id, double ageS = 0) => new(Header(id, ageS), "HNZ", default, 1, "m");
+
+    /// <summary>An outbox whose link the test starts, or does not.</summary>
+    private sealed record Run(MqttLink Link, MessageOutbox Outbox) : IAsyncDisposable
+    {
+        public string Problem => (string)Field("problem");
+
+        public static async Task<Run> StartAsync(string url, string path, int maxMessages = 1000)
+        {
+            var link = new MqttLink(MqttSettings.FromUrl(url));
+            var settings = new OutboxSettings(path) { MaxMessages = maxMessages, StaleAfter = TimeSpan.FromSeconds(300) };
+            var run = new Run(link, new MessageOutbox(link, settings, new StationOrigins(), TimeProvider.System, NullLogger<MessageOutbox>.Instance));
+            await run.Outbox.StartAsync(default);
+            return run;
+        }
+
+        public int Count(string name) => JsonNode.Parse(Field(name).ToJsonString()).GetValue<int>();
+
+        public async ValueTask DisposeAsync()
+        {
+            await Outbox.StopAsync(default);
+            await Link.DisposeAsync();
+        }
+
+        private JsonNode Field(string name)
+        {
+            JsonObject status = [];
+            Outbox.Contribute(status);
+            return status["outbox"][name];
+        }
+    }
+}

@@ -40,7 +40,7 @@ internal sealed class Mosquitto : IAsyncDisposable
             // Started as root, Mosquitto would otherwise become a user who cannot read the test's files.
             $"user {Environment.UserName}",
             "log_dest stderr",
-            "max_queued_messages 0",
+            "max_queued_messages 1000000",
             "set_tcp_nodelay true",
             persistence ? "persistence true" : "persistence false",
             $"persistence_location {broker.folder.Path}/",

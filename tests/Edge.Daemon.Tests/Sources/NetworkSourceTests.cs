@@ -93,9 +93,9 @@ public sealed class NetworkSourceTests
         await station.UntilAsync(() => station.Health is { Connected: false, Problem: not null });
         await broker.RestartAsync();
         await sensor.ConnectAsync();
-        await PublishAsync(messages[11..]);
+        await PublishAsync(messages[9..]);
 
-        Assert.Equal((1, 0, messages.Length - 3), (station.Health.Reconnects, station.Health.Rejected, station.Health.Packets));
+        Assert.Equal((1, 0, messages.Length - 1), (station.Health.Reconnects, station.Health.Rejected, station.Health.Packets));
         Assert.All(station.Packets, packet => Assert.Equal("MX.D001", packet.Channel.Station.ToString()));
         station.AssertOnset(replay.Messages.OfType<TriggerMessage>().First().PickTime, 0.03);
 

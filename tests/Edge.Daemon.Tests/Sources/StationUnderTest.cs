@@ -76,7 +76,7 @@ internal sealed class StationUnderTest : IPacketSink, IMessageSink, IDisposable
     public void AssertOnset(Timestamp replayed, double toleranceS)
     {
         double errorS = OnsetNear(replayed).SecondsSince(replayed);
-        TestContext.Current.TestOutputHelper.WriteLine($"{source.Name}: onset {errorS:+0.000;-0.000} s from the replay's {replayed}");
+        TestContext.Current.TestOutputHelper.WriteLine($"{source.Name}: onset {errorS:F3} s from the replay's {replayed}");
         Assert.InRange(errorS, -toleranceS, toleranceS);
     }
 

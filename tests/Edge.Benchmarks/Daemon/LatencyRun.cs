@@ -1,0 +1,37 @@
+using System.Diagnostics;
+using Edge.Acquisition.Simulation;
+using Edge.Acquisition.Streams;
+
+namespace Edge.Benchmarks.Daemon;
+
+/// <summary>One station, one small earthquake a minute. The quiet between is rushed; the packets around each P go in real time.</summary>
+internal static class LatencyRun
+{
+    private const int CyclePackets = 600;
+    private const int PPacket = 100;
+
+    public static async Task<object> RunAsync(int triggers)
+    {
+        var station = new FedStation(0);
+        int[][] counts = RecordFeed.Counts(new Scenario(1, new Earthquake(PPacket / 10.0, Magnitude: 4, DistanceKm: 15)), CyclePackets / 10.0);
+        await using Rig rig = await Rig.StartAsync([station.Id]);
+        var start = Timestamp.FromUnixSeconds(DateTimeOffset.UtcNow.ToUnixTimeSeconds() - triggers * CyclePackets / 10);
+        Dictionary<int, long> sent = [];
+        for (int packet = 0; packet < triggers * CyclePackets; packet++)
+        {
+            int inCycle = packet % CyclePackets;
+            rig.Feed.Add(station, start.AddSeconds(packet / 10.0), counts, 10 * inCycle, 10);
+            if (inCycle is >= PPacket - 2 and < PPacket + 3)
+            {
+                sent[packet] = Stopwatch.GetTimestamp();
+                rig.Feed.Flush();
+                await Task.Delay(inCycle == PPacket - 2 ? 250 : 100);
+            }
+        }
+
+        List<double> latencies = [.. rig.Triggers.Select(trigger => (trigger.Received, Packet: (int)(trigger.DataTime.SecondsSince(start) * 10)))
+            .Where(trigger => sent.ContainsKey(trigger.Packet)).OrderBy(trigger => trigger.Packet)
+            .Select(trigger => Stopwatch.GetElapsedTime(sent[trigger.Packet], trigger.Received).TotalMilliseconds)];
+        return new { Earthquakes = triggers, Timed = latencies.Count, FirstMs = latencies.FirstOrDefault(), PacketToSubscriberMs = Spread.Of(latencies) };
+    }
+}

@@ -1,0 +1,30 @@
+using System.CommandLine;
+using BenchmarkDotNet.Configs;
+using BenchmarkDotNet.Jobs;
+using BenchmarkDotNet.Running;
+using BenchmarkDotNet.Toolchains.InProcess.Emit;
+using Edge.Benchmarks.Daemon;
+using Edge.Benchmarks.Packets;
+
+var packet = new Command("packet", "The cost of one 0.1 s packet, beside a PhaseNet-shaped network.");
+packet.SetAction(_ =>
+{
+    Job job = Job.Default.WithToolchain(InProcessEmitToolchain.Instance).WithWarmupCount(4).WithIterationCount(12);
+    return BenchmarkRunner.Run<PacketBenchmark>(DefaultConfig.Instance.AddJob(job)).Reports.All(report => report.Success) ? 0 : 1;
+});
+
+return await new RootCommand("Measures Edge. Run it on an idle machine.")
+{
+    packet,
+    Sized("load", "Live stations through edge run, a tenth of which feel one earthquake.", "--stations", 5000, LoadRun.RunAsync),
+    Sized("latency", "From the deciding packet to the trigger at a subscriber.", "--triggers", 200, LatencyRun.RunAsync),
+    Sized("endurance", "Days of data with gaps, clock steps, broker restarts and model swaps.", "--days", 30, EnduranceRun.RunAsync),
+}.Parse(args).InvokeAsync();
+
+static Command Sized(string name, string description, string flag, int usual, Func<int, Task<object>> run)
+{
+    var size = new Option<int>(flag) { DefaultValueFactory = _ => usual };
+    var command = new Command(name, description) { size };
+    command.SetAction(async (parsed, _) => Console.WriteLine(System.Text.Json.JsonSerializer.Serialize(await run(parsed.GetValue(size)), Edge.Inference.Bundles.Manifest.Json)));
+    return command;
+}

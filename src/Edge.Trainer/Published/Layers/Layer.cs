@@ -51,7 +51,17 @@ internal sealed class Layer : nn.Module<Tensor, Tensor>
         return (scale, norm.bias! - norm.running_mean! * scale);
     }
 
-    public override Tensor forward(Tensor input) => norm is null ? map.call(input) : norm.call(map.call(input));
+    /// <param name="input">Laid out as <see cref="TorchLayers"/> has it.</param>
+    public override Tensor forward(Tensor input)
+    {
+        Tensor mapped = map switch
+        {
+            Conv1d plain => nn.functional.conv2d(input, plain.weight!.unsqueeze(2), plain.bias, [1, Stride], [0, Padding]),
+            ConvTranspose1d transposed => nn.functional.conv_transpose2d(input, transposed.weight!.unsqueeze(2), transposed.bias, [1, Stride], [0, Padding]),
+            _ => map.call(input),
+        };
+        return norm is null ? mapped : TorchLayers.Instance.Normalise(norm, mapped);
+    }
 
     /// <summary>Sets where the outputs of a layer without batch norm start from.</summary>
     public Layer StartingAt(float bias)

@@ -14,5 +14,5 @@ internal abstract class WindowNetwork(string name) : nn.Module<Tensor, Tensor>(n
     /// <summary>From the scores to what the bundle's graph gives.</summary>
     public abstract T Answer<T>(ILayers<T> layers, T scores);
 
-    public override Tensor forward(Tensor input) => Scores(TorchLayers.Instance, input);
+    public override Tensor forward(Tensor input) => TorchLayers.Leave(Scores(TorchLayers.Instance, TorchLayers.Enter(input)));
 }

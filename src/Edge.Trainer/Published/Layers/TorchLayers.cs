@@ -11,7 +11,8 @@ internal sealed class TorchLayers : ILayers<Tensor>
 {
     public static TorchLayers Instance { get; } = new();
 
-    public static Tensor Enter(Tensor signal) => signal.transpose(1, 2).contiguous().unsqueeze(1).permute(0, 3, 1, 2);
+    public static Tensor Enter(Tensor signal) =>
+        signal.transpose(1, 2).flatten().view(signal.shape[0], 1, -1, signal.shape[1]).permute(0, 3, 1, 2);
 
     public static Tensor Leave(Tensor scores) => scores.dim() == 4 ? scores.squeeze(2) : scores;
 

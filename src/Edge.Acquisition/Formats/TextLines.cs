@@ -4,11 +4,11 @@ namespace Edge.Acquisition.Formats;
 
 /// <summary>Reads a text file's lines, of bounded length, in UTF-8 or UTF-16 and with any line ending.</summary>
 /// <param name="head">The first bytes of the stream, which it has yet to give.</param>
-internal sealed class TextLines(Stream stream, ReadOnlySpan<byte> head)
+internal sealed class TextLines(Stream stream, ReadOnlySpan<byte> head) : IDisposable
 {
     public const int MaxLineLength = 262_144;
 
-    private readonly TextReader reader = new StreamReader(stream, GuessEncoding(head), detectEncodingFromByteOrderMarks: true, leaveOpen: true);
+    private readonly StreamReader reader = new(stream, GuessEncoding(head), detectEncodingFromByteOrderMarks: true, leaveOpen: true);
     private readonly StringBuilder line = new();
     private bool afterReturn;
 
@@ -54,6 +54,8 @@ internal sealed class TextLines(Stream stream, ReadOnlySpan<byte> head)
         Number++;
         return line.Length > 0 ? line.ToString() : null;
     }
+
+    public void Dispose() => reader.Dispose();
 
     /// <summary>UTF-16 without a byte-order mark shows in the zeros beside ASCII characters.</summary>
     private static Encoding GuessEncoding(ReadOnlySpan<byte> head) => head switch

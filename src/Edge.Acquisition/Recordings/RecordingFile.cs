@@ -34,6 +34,7 @@ internal static class RecordingFile
             throw new InputException("the file is empty");
         }
 
+        using var lines = new TextLines(content, head);
         if (MiniSeedScanner.Recognises(head))
         {
             bool inPlace = path != StandardInput && file.CanSeek && gzip is null;
@@ -53,19 +54,19 @@ internal static class RecordingFile
         }
         else if (KnetReader.Recognises(text))
         {
-            KnetReader.Read(new TextLines(content, head), index, warn);
+            KnetReader.Read(lines, index, warn);
         }
         else if (ShakeDecoder.Recognises(Encoding.UTF8.GetBytes(text)))
         {
-            Captures.ReadShake(new TextLines(content, head), options, index, warn);
+            Captures.ReadShake(lines, options, index, warn);
         }
         else if (OpenEewDecoder.Recognises(Encoding.UTF8.GetBytes(text)))
         {
-            Captures.ReadOpenEew(new TextLines(content, head), options, index, warn);
+            Captures.ReadOpenEew(lines, options, index, warn);
         }
         else if (CsvReader.Recognises(text))
         {
-            CsvReader.Read(new TextLines(content, head), path == StandardInput ? "stdin" : Path.GetFileName(path), options, index, warn);
+            CsvReader.Read(lines, path == StandardInput ? "stdin" : Path.GetFileName(path), options, index, warn);
         }
         else
         {

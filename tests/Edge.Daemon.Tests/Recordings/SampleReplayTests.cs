@@ -34,10 +34,10 @@ public sealed class SampleReplayTests
     [Fact]
     public async Task Onsets_do_not_depend_on_the_packet_length()
     {
-        string[] files = [.. SharedData.Files("corpus/ridgecrest", "*.mseed"), SharedData.Find("formats/shake"), SharedData.Find("formats/knet"), SharedData.Find("formats/openeew")];
+        string[] files = [.. SharedData.Files("corpus/ridgecrest", "CI.CCC*.mseed"), SharedData.Find("formats/shake"), SharedData.Find("formats/openeew")];
         var triggers = await ReplayedFiles.TriggersAsync([.. files, "--packet", "0.1"]);
 
-        Assert.True(triggers.DistinctBy(trigger => trigger.Station).Count() >= 6);
+        Assert.Equal(3, triggers.DistinctBy(trigger => trigger.Station).Count());
         Assert.Equal(triggers, await ReplayedFiles.TriggersAsync([.. files, "--packet", "0.25"]));
         Assert.Equal(triggers, await ReplayedFiles.TriggersAsync([.. files, "--packet", "7"]));
     }

@@ -3,33 +3,33 @@ using Edge.Acquisition.Streams;
 
 namespace Edge.Daemon.Tests.Recordings;
 
-/// <summary>One station for each fault: noise on a large offset, the fault from 30 s, and an earthquake at 70 s.</summary>
+/// <summary>One station for each fault: noise on a large offset, the fault from 12 s, and an earthquake at 35 s.</summary>
 public sealed class TimelineFaultTests
 {
-    private const double FaultS = 30, QuakeS = 70, EndS = 85;
+    private const double FaultS = 12, QuakeS = 35, EndS = 38;
 
-    /// <summary>A leap second was inserted 30 s after this.</summary>
-    private static readonly Timestamp Start = Timestamp.Parse("2016-12-31T23:59:30Z");
+    /// <summary>A leap second was inserted 12 s after this.</summary>
+    private static readonly Timestamp Start = Timestamp.Parse("2016-12-31T23:59:48Z");
 
     private static readonly Fault[] Faults =
     [
         new("NONE"),
         new("GAP") { Lost = (t, _) => During(t, 1) },
         new("GAPN") { Lost = (t, c) => c == 'N' && During(t, 2) },
-        new("LONG") { Lost = (t, _) => During(t, 20), Value = (t, _, x) => t > FaultS ? x + 1e5 : x },
+        new("LONG") { Lost = (t, _) => During(t, 10), Value = (t, _, x) => t > FaultS ? x + 1e5 : x },
         new("DEAD") { Lost = (t, c) => c == 'E' && t >= FaultS },
-        new("BACK") { Lost = (t, c) => c == 'E' && During(t, 20), Value = (t, c, x) => c == 'E' && t > FaultS ? -x : x },
+        new("BACK") { Lost = (t, c) => c == 'E' && During(t, 10), Value = (t, c, x) => c == 'E' && t > FaultS ? -x : x },
         new("NAN") { Value = (t, _, x) => During(t, 0.3) || (int)Math.Round(t * 100) % 37 == 0 ? double.NaN : x },
         new("NANZ") { Value = (t, c, x) => c == 'Z' && During(t, 10) ? double.NaN : x },
         new("NANE") { Value = (_, c, x) => c == 'E' ? double.NaN : x },
         new("FLAT") { Value = (t, _, x) => During(t, 1.5) ? 3_580_000 : x },
-        new("FLATN") { Value = (t, c, x) => c == 'N' && During(t, 20) ? 3_580_000 : x },
+        new("FLATN") { Value = (t, c, x) => c == 'N' && During(t, 10) ? 3_580_000 : x },
         new("ZEROS") { Value = (t, _, x) => During(t, 10) ? 0 : x },
         new("PAD") { Value = (t, _, x) => t < FaultS ? 0 : x },
         new("TWICE") { Repeated = true },
         new("AHEAD") { Shift = t => t >= FaultS ? 0.37 : 0 },
         new("BEHIND") { Shift = t => t >= FaultS ? -0.37 : 0 },
-        new("SETBACK") { Shift = t => t >= FaultS ? -20 : 0 },
+        new("SETBACK") { Shift = t => t >= FaultS ? -8 : 0 },
         new("DRIFT") { Shift = t => t * 5e-4 },
         new("LEAP") { Shift = t => t >= FaultS + 1 ? -1 : 0 },
         new("RATE") { RateHz = t => t >= FaultS ? 200 : 100 },

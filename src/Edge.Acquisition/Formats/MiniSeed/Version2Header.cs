@@ -1,3 +1,4 @@
+using System.Buffers;
 using Edge.Acquisition.Streams;
 
 namespace Edge.Acquisition.Formats.MiniSeed;
@@ -17,6 +18,8 @@ internal static class Version2Header
 
     /// <summary>How far to look for the next header when a record does not state its length.</summary>
     private const int MaxUnstatedLength = 8192;
+
+    private static readonly SearchValues<byte> SequenceCharacters = SearchValues.Create("0123456789 \0"u8);
 
     public static RecordProbe Probe(ReadOnlySpan<byte> bytes, out int length)
     {
@@ -137,7 +140,7 @@ internal static class Version2Header
         | ((quality & 0x80) != 0 ? PacketQuality.TimeQuestionable : 0);
 
     private static bool BeginsLikeHeader(ReadOnlySpan<byte> bytes) =>
-        !bytes[..Math.Min(6, bytes.Length)].ContainsAnyExcept("0123456789 \0"u8)
+        !bytes[..Math.Min(6, bytes.Length)].ContainsAnyExcept(SequenceCharacters)
         && (bytes.Length < 7 || "DRQM"u8.Contains(bytes[6]))
         && (bytes.Length < 8 || bytes[7] is (byte)' ' or 0);
 

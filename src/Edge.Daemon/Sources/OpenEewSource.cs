@@ -27,7 +27,8 @@ internal sealed class OpenEewSource(MqttSettings broker, IReadOnlyList<string> t
 
     public async Task RunAsync(IPacketSink sink, CancellationToken cancellation)
     {
-        await using MqttLink current = link = new MqttLink(broker, time);
+        await using var current = new MqttLink(broker, time);
+        link = current;
         foreach (string topic in topics)
         {
             current.Subscribe(topic, message => Take(message, sink));

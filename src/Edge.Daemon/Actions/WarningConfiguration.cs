@@ -26,6 +26,7 @@ internal static class WarningConfiguration
             Pd = Coefficient("pd"),
             HorizontalPv = Coefficient("horizontal_pv"),
             VerticalRatio = Coefficient("vertical_ratio"),
+            LeastPvFactor = table.Number("least_pv_factor", 0, PgvRelation.MostGrowth) ?? 0,
             WindowS = table.Number("window_s", 1, 300) ?? double.PositiveInfinity,
         };
 

@@ -25,13 +25,16 @@ internal sealed class GroundMotionMonitor(SampleRing ring, SensorGain gain, Warn
     private const int LookBack = 5 * Second;
 
     private const int AfterTrigger = 20 * Second, CalmLength = 10 * Second, LongestEpisode = 300 * Second;
-    private const double CalmShare = 0.1, OverBackground = 2;
+    private const double CalmShare = 0.1, OverBackground = 2, CodaDecay = 0.99;
 
     private readonly MotionIntegrator motion = new(ring, gain);
     private readonly FaultScreen screen = new(ring, gain);
     private Episode? episode;
     private long position;
     private long? faultNoticedAt;
+
+    // What was left of the last earthquake when its episode closed. It must not open another and raise the alarm anew.
+    private double codaCmS;
 
     public bool InEvent => episode is not null;
 
@@ -49,7 +52,7 @@ internal sealed class GroundMotionMonitor(SampleRing ring, SensorGain gain, Warn
     {
         position = end;
         motion.Step(end);
-        if (episode is null && motion.Latest.AnyCmS >= WakingShare * settings.AlarmPgvCmS)
+        if (episode is null && motion.Latest.AnyCmS >= Math.Max(WakingShare * settings.AlarmPgvCmS, OverBackground * codaCmS))
         {
             episode = new Episode(end - LookBack) { OpenUntil = end + CalmLength };
         }
@@ -61,6 +64,7 @@ internal sealed class GroundMotionMonitor(SampleRing ring, SensorGain gain, Warn
         else if (end % Second < SampleRing.FrameLength)
         {
             screen.Listen(end);
+            codaCmS = Math.Max(codaCmS * CodaDecay, 1e-6);
         }
     }
 
@@ -70,6 +74,7 @@ internal sealed class GroundMotionMonitor(SampleRing ring, SensorGain gain, Warn
         if (episode is { Forecast: { } forecast, Meter: { } meter } && position > episode.Start)
         {
             meter.Finish(forecast.Event, position);
+            codaCmS = episode.IsGround ? motion.Peaks(position - CalmLength, position).AnyCmS : codaCmS;
         }
 
         // One notice in ten minutes is enough for a sensor that keeps misbehaving.

@@ -46,6 +46,7 @@ internal static class FitWarningCommand
             pd = {relation.Pd}
             horizontal_pv = {relation.HorizontalPv}
             vertical_ratio = {relation.VerticalRatio}
+            least_pv_factor = {relation.LeastPvFactor}
             sigma_log10 = {relation.SigmaLog10}
 
             # Fitted and scored on {fit.Observed.Count} records with an observed PGV and {fit.Small.Count} scaled small earthquakes.

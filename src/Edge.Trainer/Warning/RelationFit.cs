@@ -20,6 +20,9 @@ internal sealed class RelationFit
     private const double LeastSmallCmS = 0.2;
     private const int MostSmallPerOrigin = 60;
 
+    // The largest whole factor that adds no alarm on the weak records of the reference corpus.
+    private const double LeastPvFactor = 4;
+
     // The fault screen lets nothing through sooner.
     private const int FirstFrame = 6;
 
@@ -80,6 +83,6 @@ internal sealed class RelationFit
             relation = relation with { Intercept = Math.Round(relation.Intercept - 0.002, 3) };
         }
 
-        return relation;
+        return relation with { LeastPvFactor = LeastPvFactor };
     }
 }

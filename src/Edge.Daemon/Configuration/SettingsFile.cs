@@ -21,8 +21,13 @@ internal static class SettingsFile
         if (document.Diagnostics.FirstOrDefault(d => d.Kind == DiagnosticMessageKind.Error) is { } error)
         {
             int line = error.Span.Start.Line;
-            bool curly = lines.ElementAtOrDefault(line).AsSpan().ContainsAny("“”‘’");
-            throw new UsageException($"{path}, line {line + 1}: not valid TOML: {(curly ? "use straight quotes (\") in place of curly ones" : error.Message)}");
+
+            // Bytes of a legacy code page decode to U+FFFD, which the parser refuses even in a comment.
+            ReadOnlySpan<char> culprit = lines.ElementAtOrDefault(line);
+            string cause = culprit.Contains('\uFFFD') ? "a character cannot be read: save the file as UTF-8"
+                : culprit.ContainsAny("“”‘’") ? "use straight quotes (\") in place of curly ones"
+                : error.Message;
+            throw new UsageException($"{path}, line {line + 1}: not valid TOML: {cause}");
         }
 
         var root = new SettingsTable(path, "", 0);

@@ -160,13 +160,7 @@ internal sealed class SettingsTable(string file, string name, int line)
         object single => [single],
     };
 
-    private string AsText(string key, object value) => value switch
-    {
-        // Bytes of a legacy code page decode to U+FFFD. They do no harm in a comment, but would in a path.
-        string text when text.Contains('\uFFFD') => throw Error(key, "has a character that cannot be read: save the file as UTF-8"),
-        string text => text,
-        _ => throw Error(key, "must be text in quotes"),
-    };
+    private string AsText(string key, object value) => value as string ?? throw Error(key, "must be text in quotes");
 
     private string AsPath(string key, string text) =>
         text.Length == 0 || text.Contains('\0') ? throw Error(key, "must be a path") : System.IO.Path.GetFullPath(text, Folder);

@@ -38,6 +38,7 @@ public sealed partial class ConfigurationTests
     [InlineData("[pipeline]\nthreshold = nan", "must be a number")]
     [InlineData("[pipeline]\nthreshold = 0,5", "line 2: not valid TOML")]
     [InlineData("device = “a”", "straight quotes")]
+    [InlineData("# Z\uFFFDrich", "save the file as UTF-8")]
     [InlineData("device = '../a'", "device must be")]
     [InlineData("version = 2\nnovelty = 1", "upgrade Edge")]
     [InlineData("model = 'strem'", "must be a bundle's folder or one of")]

@@ -40,24 +40,23 @@ internal static class ModelCheck
         SampleRing ring = Noise();
         long start = streams ? ring.Count - (TimedRounds + 1) * FramesPerRound * SampleRing.FrameLength : 0;
         Detector[] detectors = [.. Enumerable.Range(0, Math.Clamp(sensors, 1, streams ? 64 : 2)).Select(_ => engine.CreateDetector(ring, start))];
-        var roundsMs = new List<double>();
+        var framesMs = new List<double>();
         while (detectors[0].HasFrame)
         {
             long began = time.GetTimestamp();
-            for (int frame = 0; frame < FramesPerRound; frame++)
+            engine.Step(detectors);
+            framesMs.Add(time.GetElapsedTime(began).TotalMilliseconds);
+            if (!float.IsFinite(detectors[0].Probability))
             {
-                engine.Step(detectors);
-                if (!float.IsFinite(detectors[0].Probability))
-                {
-                    throw new InputException($"{engine.Model}: its output on plain noise is not a number.");
-                }
+                throw new InputException($"{engine.Model}: its output on plain noise is not a number.");
             }
-
-            roundsMs.Add(time.GetElapsedTime(began).TotalMilliseconds);
         }
 
-        // The best round, because whatever else the machine is doing is not the model's fault.
-        return roundsMs.TakeLast(TimedRounds).Min() / FramesPerRound * Math.Max(1, sensors) / detectors.Length;
+        // Whatever else the machine is doing is not the model's fault. A stream's frames all cost the same, so the
+        // median will do; a window model works only at each hop, so it is given its best round.
+        double[] timed = [.. framesMs.TakeLast(TimedRounds * FramesPerRound)];
+        double frameMs = streams ? timed.Order().ElementAt(timed.Length / 2) : timed.Chunk(FramesPerRound).Min(round => round.Average());
+        return frameMs * Math.Max(1, sensors) / detectors.Length;
     }
 
     private static SampleRing Noise()

@@ -1,3 +1,4 @@
+using System.Collections.ObjectModel;
 using System.IO.Compression;
 using Edge.Acquisition;
 using Edge.Daemon.Fleet.Orders;
@@ -67,7 +68,7 @@ internal static class BundleArchive
         }
     }
 
-    private static void Check(IReadOnlyList<ZipArchiveEntry> entries, long maxBytes)
+    private static void Check(ReadOnlyCollection<ZipArchiveEntry> entries, long maxBytes)
     {
         if (entries.Count > MaxFiles)
         {

@@ -1,60 +1,50 @@
+using System.Numerics;
+
 namespace Edge.Inference.Streaming;
 
 /// <summary>One sensor's network state: a small ring for each delay line, so that no value is ever shifted along.</summary>
-internal sealed class DelayMemory(DelayLayout layout)
+internal sealed class DelayMemory(StreamSpec spec)
 {
-    private readonly float[] values = new float[layout.Size];
-    private uint frame;
+    // The last frame's features, then each line's ring.
+    private readonly float[] values = new float[FrontEnd.FrameWidth + spec.Delays.Sum(line => Depth(line) * line.Width)];
+    private int frame;
 
-    /// <summary>Gathers every line at each of its lags.</summary>
-    public void Recall(Span<float> past)
+    /// <summary>Completes a row of the graph's inputs, in which the new frame's features are already in place.</summary>
+    public void Recall(StreamGraph graph, int row)
     {
-        foreach (ref readonly DelayLayout.Tap tap in layout.Reads.AsSpan())
+        Span<float> previous = values.AsSpan(0, FrontEnd.FrameWidth), rings = values.AsSpan(FrontEnd.FrameWidth);
+        previous.CopyTo(graph.Input(row));
+        graph.NewFeatures(row).CopyTo(previous);
+        for (int i = 0; i < spec.Delays.Length; i++)
         {
-            values.AsSpan(tap.Slot(frame), tap.Width).CopyTo(past);
-            past = past[tap.Width..];
+            DelayLine line = spec.Delays[i];
+            Span<float> past = graph.Past(i, row);
+            int depth = Depth(line);
+            foreach (int lag in line.Lags)
+            {
+                rings.Slice(((frame - lag) & (depth - 1)) * line.Width, line.Width).CopyTo(past);
+                past = past[line.Width..];
+            }
+
+            rings = rings[(depth * line.Width)..];
         }
     }
 
     /// <summary>Stores every line's newest value, and moves on a frame.</summary>
-    public void Remember(ReadOnlySpan<float> now)
+    public void Remember(StreamGraph graph, int row)
     {
-        foreach (ref readonly DelayLayout.Tap tap in layout.Writes.AsSpan())
+        Span<float> rings = values.AsSpan(FrontEnd.FrameWidth);
+        for (int i = 0; i < spec.Delays.Length; i++)
         {
-            now[..tap.Width].CopyTo(values.AsSpan(tap.Slot(frame)));
-            now = now[tap.Width..];
+            DelayLine line = spec.Delays[i];
+            int depth = Depth(line);
+            graph.Now(i, row).CopyTo(rings[((frame & (depth - 1)) * line.Width)..]);
+            rings = rings[(depth * line.Width)..];
         }
 
-        frame++;
-    }
-}
-
-/// <summary>Where each delay line lies in a <see cref="DelayMemory"/>. One layout serves every sensor.</summary>
-internal sealed class DelayLayout
-{
-    public DelayLayout(IEnumerable<DelayLine> lines)
-    {
-        List<Tap> reads = [], writes = [];
-        foreach (DelayLine line in lines)
-        {
-            uint depth = System.Numerics.BitOperations.RoundUpToPowerOf2((uint)line.Lags.Max());
-            var write = new Tap(Size, line.Width, depth - 1, Lag: 0);
-            writes.Add(write);
-            reads.AddRange(line.Lags.Select(lag => write with { Lag = (uint)lag }));
-            Size += (int)depth * line.Width;
-        }
-
-        (Reads, Writes) = ([.. reads], [.. writes]);
+        frame = unchecked(frame + 1);
     }
 
-    public int Size { get; }
-
-    public Tap[] Reads { get; }
-
-    public Tap[] Writes { get; }
-
-    internal readonly record struct Tap(int Offset, int Width, uint Mask, uint Lag)
-    {
-        public int Slot(uint frame) => Offset + (int)((frame - Lag) & Mask) * Width;
-    }
+    // A power of two, so that the frame counter may wrap. The lags come oldest first.
+    private static int Depth(DelayLine line) => (int)BitOperations.RoundUpToPowerOf2((uint)line.Lags[0]);
 }

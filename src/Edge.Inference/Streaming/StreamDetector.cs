@@ -5,13 +5,13 @@ using Edge.Inference.Detection;
 namespace Edge.Inference.Streaming;
 
 /// <summary>One sensor's side of the streaming network: what goes into its row of a batch, and what is made of the answer.</summary>
-internal sealed class StreamDetector(SampleRing ring, long start, StreamSpec spec, DelayLayout layout, float threshold) : Detector(ring, start)
+internal sealed class StreamDetector(SampleRing ring, long start, StreamSpec spec, float threshold) : Detector(ring, start)
 {
     private readonly FrontEnd frontEnd = new();
-    private readonly DelayMemory memory = new(layout);
+    private readonly DelayMemory memory = new(spec);
     private OnsetDecoder decoder = new(spec, start);
 
-    public void Ask(Span<float> features, Span<float> past)
+    public void Ask(StreamGraph graph, int row)
     {
         const int Length = SampleRing.FrameLength;
         Span<float> z = stackalloc float[Length], n = stackalloc float[Length], e = stackalloc float[Length];
@@ -19,14 +19,15 @@ internal sealed class StreamDetector(SampleRing ring, long start, StreamSpec spe
         Ring.Read(Component.Vertical, first, z);
         Ring.Read(Component.North, first, n);
         Ring.Read(Component.East, first, e);
-        frontEnd.Process(z, n, e, features);
-        memory.Recall(past);
+        frontEnd.Process(z, n, e, graph.NewFeatures(row));
+        memory.Recall(graph, row);
     }
 
     /// <exception cref="ArithmeticException">The network's answer is not a number.</exception>
-    public void Hear(ReadOnlySpan<float> classes, ReadOnlySpan<float> now)
+    public void Hear(StreamGraph graph, int row)
     {
-        memory.Remember(now);
+        memory.Remember(graph, row);
+        ReadOnlySpan<float> classes = graph.Classes(row);
         Probability = OnsetDecoder.Probability(classes);
         Declared = float.IsNaN(Probability)
             ? throw new ArithmeticException("The model gave a probability that is not a number.")

@@ -11,7 +11,6 @@ namespace Edge.Inference.Streaming;
 internal sealed class StreamEngine : IDetectorEngine
 {
     private readonly StreamSpec spec;
-    private readonly DelayLayout layout;
     private readonly StreamGraph graph;
     private readonly float threshold;
 
@@ -20,7 +19,6 @@ internal sealed class StreamEngine : IDetectorEngine
     {
         Model = bundle.Manifest.Label;
         spec = bundle.Manifest.Stream ?? throw new InputException($"{Model}: not a streaming model.");
-        layout = new DelayLayout(spec.Delays);
         threshold = bundle.Manifest.Threshold;
         OnnxModel model = OnnxSessions.Open(bundle, options);
         Provider = model.Provider;
@@ -38,7 +36,7 @@ internal sealed class StreamEngine : IDetectorEngine
 
     public string Provider { get; }
 
-    public Detector CreateDetector(SampleRing ring, long start) => new StreamDetector(ring, start, spec, layout, threshold);
+    public Detector CreateDetector(SampleRing ring, long start) => new StreamDetector(ring, start, spec, threshold);
 
     public void Step(ReadOnlySpan<Detector> detectors)
     {
@@ -47,13 +45,13 @@ internal sealed class StreamEngine : IDetectorEngine
             int rows = Math.Min(detectors.Length, graph.MaxBatch);
             for (int row = 0; row < rows; row++)
             {
-                ((StreamDetector)detectors[row]).Ask(graph.Features(row), graph.Past(row));
+                ((StreamDetector)detectors[row]).Ask(graph, row);
             }
 
             graph.Run(rows);
             for (int row = 0; row < rows; row++)
             {
-                ((StreamDetector)detectors[row]).Hear(graph.Classes(row), graph.Now(row));
+                ((StreamDetector)detectors[row]).Hear(graph, row);
             }
 
             detectors = detectors[rows..];

@@ -3,7 +3,7 @@ using Microsoft.ML.OnnxRuntime;
 
 namespace Edge.Inference.Streaming;
 
-/// <summary>A streaming graph with its four tensors bound once, so that a run neither allocates nor copies.</summary>
+/// <summary>A streaming graph with its tensors bound once, so that a run neither allocates nor copies.</summary>
 internal sealed class StreamGraph : IDisposable
 {
     private readonly OnnxModel model;
@@ -11,18 +11,18 @@ internal sealed class StreamGraph : IDisposable
     private readonly List<IDisposable> natives = [];
     private readonly OrtIoBinding[] bindings;
     private readonly Rows features;
-    private readonly Rows past;
     private readonly Rows classes;
-    private readonly Rows now;
+    private readonly Rows[] pasts;
+    private readonly Rows[] nows;
 
     /// <summary>Takes over <paramref name="model"/>.</summary>
     public StreamGraph(OnnxModel model, StreamSpec spec, int maxBatch)
     {
         this.model = model;
-        features = new Rows(FrontEnd.FrameWidth, maxBatch);
-        past = new Rows(spec.PastWidth, maxBatch);
-        classes = new Rows(spec.Classes, maxBatch);
-        now = new Rows(spec.NowWidth, maxBatch);
+        features = new Rows(spec.Input, StreamSpec.InputWidth, maxBatch);
+        classes = new Rows(spec.Output, spec.Classes, maxBatch);
+        pasts = Array.ConvertAll(spec.Delays, line => new Rows(line.Input, line.Width * line.Lags.Length, maxBatch));
+        nows = Array.ConvertAll(spec.Delays, line => new Rows(line.Output, line.Width, maxBatch));
         bindings = new OrtIoBinding[maxBatch];
         try
         {
@@ -30,10 +30,8 @@ internal sealed class StreamGraph : IDisposable
             for (int rows = 1; rows <= maxBatch; rows++)
             {
                 OrtIoBinding binding = bindings[rows - 1] = Keep(model.Session.CreateIoBinding());
-                binding.BindInput(spec.Input, Keep(features.View(rows)));
-                binding.BindInput(spec.StateInput, Keep(past.View(rows)));
-                binding.BindOutput(spec.Output, Keep(classes.View(rows)));
-                binding.BindOutput(spec.StateOutput, Keep(now.View(rows)));
+                Array.ForEach([features, .. pasts], input => binding.BindInput(input.Name, Keep(input.View(rows))));
+                Array.ForEach([classes, .. nows], output => binding.BindOutput(output.Name, Keep(output.View(rows))));
             }
 
             Run(1);
@@ -48,13 +46,16 @@ internal sealed class StreamGraph : IDisposable
 
     public int MaxBatch => bindings.Length;
 
-    public Span<float> Features(int row) => features[row];
+    public Span<float> Input(int row) => features[row];
 
-    public Span<float> Past(int row) => past[row];
+    /// <summary>The part of the input that belongs to the newest frame.</summary>
+    public Span<float> NewFeatures(int row) => features[row][FrontEnd.FrameWidth..];
+
+    public Span<float> Past(int line, int row) => pasts[line][row];
+
+    public ReadOnlySpan<float> Now(int line, int row) => nows[line][row];
 
     public ReadOnlySpan<float> Classes(int row) => classes[row];
-
-    public ReadOnlySpan<float> Now(int row) => now[row];
 
     public void Run(int rows) => model.Session.RunWithBinding(run, bindings[rows - 1]);
 
@@ -72,9 +73,11 @@ internal sealed class StreamGraph : IDisposable
         return native;
     }
 
-    private readonly struct Rows(int width, int count)
+    private readonly struct Rows(string name, int width, int count)
     {
         private readonly float[] values = GC.AllocateArray<float>(width * count, pinned: true);
+
+        public string Name => name;
 
         public Span<float> this[int row] => values.AsSpan(row * width, width);
 

@@ -2,30 +2,31 @@ using System.Text.Json.Serialization;
 
 namespace Edge.Inference.Streaming;
 
-/// <summary>A layer's memory: <paramref name="Width"/> values that the graph wants back each of <paramref name="Lags"/> frames later.</summary>
-internal sealed record DelayLine(int Width, int[] Lags);
+/// <summary>
+/// A layer's memory. The graph emits <paramref name="Width"/> values as <paramref name="Output"/> on each frame, and gets
+/// back as <paramref name="Input"/> those that it emitted each of <paramref name="Lags"/> frames ago.
+/// </summary>
+internal sealed record DelayLine(string Input, string Output, int Width, int[] Lags);
 
 /// <summary>
 /// The contract of a streaming graph, which handles one 0.1 s frame for each station in a batch.
-/// Its state is explicit, but only the values that a frame uses cross into it: it emits every delay line's newest
-/// value in <see cref="StateOutput"/>, and gets every line at each of its lags in <see cref="StateInput"/>.
+/// Its state is explicit, but only the values that a frame uses cross into it.
 /// </summary>
 internal sealed record StreamSpec
 {
     /// <summary>The output's classes are: nothing, a recent S, then the onset bins.</summary>
     public const int FirstOnsetClass = 2;
 
+    public const int InputWidth = 2 * Streaming.FrontEnd.FrameWidth;
+
     private const int MaxStateValues = 1 << 18;
 
     public string FrontEnd { get; init; } = Streaming.FrontEnd.Name;
 
+    /// <summary>The features of the frame before and of this one.</summary>
     public string Input { get; init; } = "features";
 
-    public string StateInput { get; init; } = "past";
-
     public string Output { get; init; } = "probabilities";
-
-    public string StateOutput { get; init; } = "now";
 
     public required DelayLine[] Delays { get; init; }
 
@@ -43,18 +44,12 @@ internal sealed record StreamSpec
     [JsonIgnore]
     public int Classes => FirstOnsetClass + OnsetBins;
 
-    [JsonIgnore]
-    public int PastWidth => Delays.Sum(line => line.Width * line.Lags.Length);
-
-    [JsonIgnore]
-    public int NowWidth => Delays.Sum(line => line.Width);
-
     /// <summary>Why this cannot be run, if it cannot.</summary>
     public string? Problem() => this switch
     {
         { FrontEnd: not Streaming.FrontEnd.Name } => $"front end '{FrontEnd}' is unknown to this program. Upgrade Edge",
-        _ when Delays.Length == 0 || !Delays.All(line => line is { Width: > 0, Lags.Length: > 0 } && line.Lags.Min() > 0) =>
-            "each delay line needs a width and lags above 0",
+        _ when !Delays.All(line => line is { Width: > 0, Lags.Length: > 0 } && line.Lags[^1] > 0 && line.Lags.SequenceEqual(line.Lags.OrderDescending())) =>
+            "each delay line needs a width, and lags above 0 with the longest first",
         _ when Delays.Sum(line => (double)line.Width * Math.Max(line.Lags.Max(), line.Lags.Length)) > MaxStateValues =>
             $"the delay lines hold more than {MaxStateValues} values",
         { OnsetBins: < 1 or > 1000 } or { OnsetBinS: not (> 0 and <= 0.1) } => "onset_bins must be 1 to 1000, and onset_bin_s at most 0.1",

@@ -10,7 +10,8 @@ namespace Edge.Trainer.Streaming;
 /// <summary>The size of a <see cref="StreamNetwork"/>, as its checkpoint records it.</summary>
 internal sealed record StreamShape(int Width, int[] Dilations)
 {
-    public static StreamShape Default { get; } = new(64, [1, 2, 4, 8, 16, 1]);
+    /// <summary>Few layers with long kernels: at this size a frame costs what its graph has nodes, not what it has weights.</summary>
+    public static StreamShape Default { get; } = new(64, [1, 2, 6, 18]);
 
     public static StreamShape From(IReadOnlyDictionary<string, string> settings) => new(
         int.Parse(settings["width"], CultureInfo.InvariantCulture),
@@ -83,7 +84,7 @@ internal sealed class StreamNetwork : nn.Module<Tensor, Tensor>
         stem = nn.ModuleList(
             new CausalLayer(FrontEnd.Channels, WaveletChannels, kernel: 8, stride: 2),
             new CausalLayer(WaveletChannels, shape.Width, kernel: 10, stride: SampleRing.FrameLength / 2));
-        residuals = nn.ModuleList([.. shape.Dilations.Select(dilation => new CausalLayer(shape.Width, shape.Width, kernel: 3, dilation: dilation))]);
+        residuals = nn.ModuleList([.. shape.Dilations.Select(dilation => new CausalLayer(shape.Width, shape.Width, kernel: 4, dilation: dilation))]);
         head = nn.Linear(shape.Width, Classes);
         using (no_grad())
         {

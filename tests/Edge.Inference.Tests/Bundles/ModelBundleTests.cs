@@ -61,8 +61,8 @@ public sealed class ModelBundleTests : IDisposable
     [InlineData("graphs", "{\"int8\": \"../int8.onnx\"}", "outside the folder")]
     [InlineData("graphs", "null", "graphs")]
     [InlineData("stream", "null", "either stream or window")]
-    [InlineData("stream", "{\"delays\": [{\"width\": 8, \"lags\": [2000000000]}], \"onset_bins\": 75, \"onset_bin_s\": 0.02}", "more than")]
-    [InlineData("stream", "{\"delays\": [{\"width\": 8, \"lags\": [1]}], \"onset_bins\": 75, \"onset_bin_s\": 0.02}", "names and shapes")]
+    [InlineData("stream", "{\"delays\": [{\"input\": \"past1\", \"output\": \"now1\", \"width\": 8, \"lags\": [2000000000]}], \"onset_bins\": 75, \"onset_bin_s\": 0.02}", "more than")]
+    [InlineData("stream", "{\"delays\": [{\"input\": \"past1\", \"output\": \"now1\", \"width\": 8, \"lags\": [1]}], \"onset_bins\": 75, \"onset_bin_s\": 0.02}", "names and shapes")]
     public void A_wrong_manifest_is_refused_in_one_line(string key, string json, string cause)
     {
         Edit(manifest => manifest[key] = JsonNode.Parse(json));

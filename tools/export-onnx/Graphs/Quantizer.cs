@@ -33,6 +33,7 @@ internal sealed class Quantizer
 
         // ONNX Runtime runs a convolution in integers only if its result is quantised as well.
         HashSet<string> results = [.. layers.Where(layer => layer.OpType == "Conv").Select(layer => layer.Output[0]).Except(result.Graph.Output.Select(output => output.Name))];
+        HashSet<string> products = [.. layers.Where(layer => layer.OpType == "MatMul").Select(layer => layer.Output[0])];
         var quantizer = new Quantizer(result.Graph, Calibration.Scales(model, [.. layers.Select(layer => layer.Input[0]).Union(results)], calibration));
 
         result.Graph.Node.Clear();
@@ -46,6 +47,11 @@ internal sealed class Quantizer
                     (true, 0) => quantizer.Activation(node.Input[i]),
                     _ => results.Contains(node.Input[i]) ? quantizer.Activation(node.Input[i]) : node.Input[i],
                 };
+            }
+
+            if (node.OpType == "Add" && products.Contains(node.Input[0]))
+            {
+                quantizer.SubtractNegatedBias(node);
             }
 
             result.Graph.Node.Add(node);
@@ -79,6 +85,17 @@ internal sealed class Quantizer
         sbyte[] rounded = [.. weights.Select((weight, i) => (sbyte)MathF.Round(weight / steps[i / run % channels]))];
         graph.Initializer[graph.Initializer.IndexOf(original)] = GraphBuilder.Tensor<sbyte>(tensor, DataType.Int8, rounded, [.. original.Dims]);
         return Add("DequantizeLinear", $"{tensor}_restored", [tensor, .. Parameters(tensor, steps, channels)], GraphBuilder.Attribute("axis", outputAxis));
+    }
+
+    // ONNX Runtime would fuse MatMul and Add into a float Gemm, and then convert all the weights on every run.
+    private void SubtractNegatedBias(NodeProto addition)
+    {
+        if (graph.Initializer.FirstOrDefault(initializer => initializer.Name == addition.Input[1]) is { } bias)
+        {
+            float[] negated = Array.ConvertAll(MemoryMarshal.Cast<byte, float>(bias.RawData.Span).ToArray(), value => -value);
+            graph.Initializer[graph.Initializer.IndexOf(bias)] = GraphBuilder.Tensor<float>(bias.Name, DataType.Float, negated, [.. bias.Dims]);
+            addition.OpType = "Sub";
+        }
     }
 
     private string[] Parameters(string tensor, float[] steps, params long[] shape)

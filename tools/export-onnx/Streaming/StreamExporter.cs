@@ -29,9 +29,13 @@ internal static class StreamExporter
         (ModelProto model, StreamSpec spec) = StreamGraphWriter.Write(network);
 
         List<Frame> frames = TypicalFrames(model, spec, request.Train);
+
+        // The first and last layers stay in float: they are the most sensitive, and so small that converting would cost more than it saves.
+        string[] layers = [.. model.Graph.Node.Where(node => node.OpType == "MatMul").Select(node => node.Name)];
+        TestTensor[][] calibration = [.. frames.Chunk(512).Select(batch => Inputs(spec, batch))];
         var graphs = new Dictionary<Precision, byte[]>
         {
-            [Precision.Int8] = Quantizer.Quantize(model, [.. frames.Chunk(512).Select(batch => Inputs(spec, batch))]).ToByteArray(),
+            [Precision.Int8] = Quantizer.Quantize(model, calibration, keepsFloat: node => node.Name == layers[0] || node.Name == layers[^1]).ToByteArray(),
             [Precision.Float] = model.ToByteArray(),
         };
 
@@ -80,12 +84,12 @@ internal static class StreamExporter
         var scenes = new SceneMaker(train);
         List<Frame> frames = [];
         using var player = new StreamPlayer(model.ToByteArray(), spec);
-        player.Play([.. Enumerable.Range(0, CalibrationScenes).Select(_ => StreamTask.Draw(scenes, random).Wave)], (features, past, classes) =>
+        player.Play([.. Enumerable.Range(0, CalibrationScenes).Select(_ => StreamTask.Draw(scenes, random).Wave)], (graph, row) =>
         {
-            float probability = OnsetDecoder.Probability(classes);
+            float probability = OnsetDecoder.Probability(graph.Classes(row));
             if (random.Happens(probability > 0.2f ? 1 : 0.05))
             {
-                frames.Add(new Frame(features.ToArray(), past.ToArray(), probability));
+                frames.Add(new Frame([graph.Input(row).ToArray(), .. spec.Delays.Select((_, line) => graph.Past(line, row).ToArray())], probability));
             }
         });
         return frames;
@@ -93,9 +97,9 @@ internal static class StreamExporter
 
     private static TestTensor[] Inputs(StreamSpec spec, Frame[] batch) =>
     [
-        TestTensor.Of(spec.Input, [batch.Length, FrontEnd.FrameWidth], [.. batch.SelectMany(frame => frame.Features)]),
-        TestTensor.Of(spec.StateInput, [batch.Length, spec.PastWidth], [.. batch.SelectMany(frame => frame.Past)]),
+        .. spec.Delays.Select(line => line.Input).Prepend(spec.Input)
+            .Select((name, i) => TestTensor.Of(name, [batch.Length, batch[0].Inputs[i].Length], [.. batch.SelectMany(frame => frame.Inputs[i])])),
     ];
 
-    private sealed record Frame(float[] Features, float[] Past, float Probability);
+    private sealed record Frame(float[][] Inputs, float Probability);
 }

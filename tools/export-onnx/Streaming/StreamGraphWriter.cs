@@ -14,33 +14,33 @@ internal static class StreamGraphWriter
 {
     public static (ModelProto Model, StreamSpec Spec) Write(StreamNetwork network)
     {
+        var graph = new GraphBuilder(StreamNetwork.Kind);
+        StreamSpec spec = StreamNetwork.Spec([]);
+        string x = graph.Input(spec.Input, GraphBuilder.Batch, StreamSpec.InputWidth);
+        List<DelayLine> lines = [];
+
         // A stem layer has several time steps in a frame, and reaches into the frame before. A residual layer has one.
-        List<(CausalLayer Layer, int Steps)> layers = [];
         int steps = SampleRing.FrameLength;
-        foreach (CausalLayer layer in network.Stem.Concat(network.Residuals))
+        foreach ((int index, CausalLayer layer) in network.Stem.Concat(network.Residuals).Index())
         {
-            layers.Add((layer, steps));
+            string withPast = x;
+            if (index > 0)
+            {
+                var line = new DelayLine($"past{index}", $"now{index}", steps * layer.Inputs, Lags(layer, steps));
+                lines.Add(line);
+                graph.Output(line.Output, x, GraphBuilder.Batch, line.Width);
+                x = line.Output;
+                withPast = graph.Node("Concat", [graph.Input(line.Input, GraphBuilder.Batch, line.Width * line.Lags.Length), x], ("axis", 1));
+            }
+
+            (float[] weights, float[] biases) = AsMatrix(layer, steps);
+            string y = graph.Node("Relu", [graph.Dense(withPast, weights, biases)]);
+            x = network.Residuals.Contains(layer) ? graph.Node("Add", [x, y]) : y;
             steps /= layer.Stride;
         }
 
-        StreamSpec spec = StreamNetwork.Spec([.. layers.Select(entry => new DelayLine(entry.Steps * entry.Layer.Inputs, Lags(entry.Layer, entry.Steps)))]);
-        var graph = new GraphBuilder(StreamNetwork.Kind);
-        string x = graph.Input(spec.Input, GraphBuilder.Batch, FrontEnd.FrameWidth);
-        string widths = graph.Integers([.. spec.Delays.Select(line => (long)line.Width * line.Lags.Length)]);
-        string[] pasts = graph.Node("Split", [graph.Input(spec.StateInput, GraphBuilder.Batch, spec.PastWidth), widths], layers.Count, ("axis", 1));
-
-        List<string> nows = [];
-        foreach (((CausalLayer layer, int stepsIn), string past) in layers.Zip(pasts))
-        {
-            nows.Add(x);
-            (float[] weights, float[] biases) = AsMatrix(layer, stepsIn);
-            string y = graph.Node("Relu", [graph.Dense(graph.Node("Concat", [past, x], ("axis", 1)), weights, biases)]);
-            x = network.Residuals.Contains(layer) ? graph.Node("Add", [x, y]) : y;
-        }
-
         graph.Output(spec.Output, graph.Node("Softmax", [graph.Dense(x, network.Head.Weights, network.Head.Biases)]), GraphBuilder.Batch, spec.Classes);
-        graph.Output(spec.StateOutput, graph.Node("Concat", [.. nows], ("axis", 1)), GraphBuilder.Batch, spec.NowWidth);
-        return (graph.Build(), spec);
+        return (graph.Build(), spec with { Delays = [.. lines] });
     }
 
     // Oldest first, as the kernel's taps are.

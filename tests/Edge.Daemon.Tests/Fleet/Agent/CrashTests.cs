@@ -11,6 +11,8 @@ namespace Edge.Daemon.Tests.Fleet.Agent;
 public sealed class CrashTests(ITestOutputHelper output)
 {
     private const string Source = """
+        [pipeline]
+        precision = "float"
         [[source]]
         type = "simulation"
         first_p_s = 1e8

@@ -25,7 +25,9 @@ internal static class EnduranceRun
         await using Rig rig = await Rig.StartAsync([station.Id], async folder =>
         {
             await EdgeAsync("fleet", "keygen", folder["fleet.key"]);
-            return "[fleet]\npublic_keys = [\"fleet.key.pub\"]\n[recording]\nquota_mb = 20";
+
+            // One station alone runs faster in float, and this run is bound by that.
+            return "[pipeline]\nprecision = \"float\"\n[fleet]\npublic_keys = [\"fleet.key.pub\"]\n[recording]\nquota_mb = 20";
         });
 
         var clock = Stopwatch.StartNew();

@@ -14,10 +14,13 @@ internal sealed class SampleRing(int capacity = SampleRing.DefaultCapacity)
     /// <summary>The pipeline advances in frames of 0.1 s.</summary>
     public const int FrameLength = 10;
 
+    private const long NanosecondsPerSample = Timestamp.NanosecondsPerSecond / RateHz;
+
     private readonly float[] samples = new float[3 * capacity];
     private readonly SampleFlaws[] flaws = new SampleFlaws[capacity];
-    private long anchorIndex;
-    private Timestamp anchorTime;
+
+    // The time of each frame's first sample, so that a later correction of the clock does not move an earlier onset.
+    private readonly Timestamp[] frameTimes = new Timestamp[capacity / FrameLength + 2];
 
     public long Count { get; private set; }
 
@@ -27,7 +30,11 @@ internal sealed class SampleRing(int capacity = SampleRing.DefaultCapacity)
 
     public void Append(in MotionBlock block)
     {
-        (anchorIndex, anchorTime) = (Count, block.Start);
+        for (long frame = (Count + FrameLength - 1) / FrameLength; frame * FrameLength < Count + block.Length; frame++)
+        {
+            frameTimes[frame % frameTimes.Length] = new Timestamp(block.Start.UnixNanoseconds + (frame * FrameLength - Count) * NanosecondsPerSample);
+        }
+
         int at = (int)(Count % capacity);
         Put(block.Z, Plane(Component.Vertical), at);
         Put(block.N, Plane(Component.North), at);
@@ -37,9 +44,17 @@ internal sealed class SampleRing(int capacity = SampleRing.DefaultCapacity)
     }
 
     /// <summary>The time of a sample, or of a point between two.</summary>
-    public Timestamp TimeAt(double index) => anchorTime.AddSeconds((index - anchorIndex) / RateHz);
+    public Timestamp TimeAt(double index)
+    {
+        long frame = Math.Clamp((long)Math.Ceiling(index) - 1, Oldest, Math.Max(0, Count - 1)) / FrameLength;
+        return frameTimes[frame % frameTimes.Length].AddSeconds((index - frame * FrameLength) / RateHz);
+    }
 
-    public double IndexAt(Timestamp time) => anchorIndex + time.SecondsSince(anchorTime) * RateHz;
+    public double IndexAt(Timestamp time)
+    {
+        double guess = Count + time.SecondsSince(TimeAt(Count)) * RateHz;
+        return guess + time.SecondsSince(TimeAt(guess)) * RateHz;
+    }
 
     public void Read(Component component, long start, Span<float> destination)
     {

@@ -13,10 +13,10 @@ internal sealed record PgvRelation(double Intercept, double SigmaLog10)
     public const double MostGrowth = 20;
 
     /// <summary>The default, from <c>edge-trainer fit-warning</c>.</summary>
-    public static PgvRelation ThreeComponent { get; } = new(1.07, 0.40) { Pa = -0.358, Pv = 0.237, Pd = 0.148, HorizontalPv = 0.416, VerticalRatio = 0.81, LeastPvFactor = 4 };
+    public static PgvRelation ThreeComponent { get; } = new(0.956, 0.37) { Pa = -0.1, Pv = 0.6, Pd = 0.1, HorizontalPv = 0.4, VerticalRatio = 1.1, LeastPvFactor = 4 };
 
     /// <summary>From the same command. It stands in for a relation that needs horizontals on a sensor that has none.</summary>
-    public static PgvRelation Vertical { get; } = new(0.883, 0.42) { Pa = -0.424, Pv = 0.758, LeastPvFactor = 4 };
+    public static PgvRelation Vertical { get; } = new(0.756, 0.41) { Pv = 0.9, Pd = 0.1, LeastPvFactor = 4 };
 
     /// <summary>The relations that a configuration can name. docs/warning.md gives their sources.</summary>
     public static IReadOnlyDictionary<string, PgvRelation> Named { get; } = new OrderedDictionary<string, PgvRelation>
@@ -41,7 +41,7 @@ internal sealed record PgvRelation(double Intercept, double SigmaLog10)
     /// <summary>Of Pa over the horizontal peak acceleration. It is high for as long as the S wave is still to come.</summary>
     public double VerticalRatio { get; init; }
 
-    /// <summary>The prediction is at least this many times Pv. A regression draws the strongest P waves toward the mean of its records.</summary>
+    /// <summary>The prediction is at least this many times Pv. It keeps a strong vertical from being discounted once S has come.</summary>
     public double LeastPvFactor { get; init; }
 
     /// <summary>How long after P the relation holds.</summary>

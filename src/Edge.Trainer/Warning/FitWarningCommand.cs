@@ -36,6 +36,11 @@ internal static class FitWarningCommand
                 $"{folder}: {fit.Observed.Count} records have a P arrival 4 s or more in, trace_counts_per_mps2 and trace_pgv_cmps; the fit needs {LeastRecords}.");
         }
 
+        if (!fit.Observed.Any(curve => curve.PgvCmS < GrowthCurve.WeakCmS) || !fit.Observed.Any(curve => curve.PgvCmS >= GrowthCurve.StrongCmS))
+        {
+            throw new InputException($"{folder}: the fit needs records under {GrowthCurve.WeakCmS} cm/s and records over {GrowthCurve.StrongCmS} cm/s.");
+        }
+
         PgvRelation relation = vertical ? fit.Vertical() : fit.ThreeComponent();
         var settings = new WarningSettings { Relation = relation };
         output.WriteLine($"""

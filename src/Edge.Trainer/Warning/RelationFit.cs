@@ -1,21 +1,22 @@
 using Edge.Inference.GroundMotion;
 using Edge.Trainer.DataSets;
-using MathNet.Numerics.LinearRegression;
 using MathNet.Numerics.Statistics;
 
 namespace Edge.Trainer.Warning;
 
 /// <summary>
-/// Fits the PGV relations by weighted least squares over every frame in which a warning would still be in time.
+/// Fits the PGV relations for what they are for: the earliest alarm at a given share of needless ones.
+/// The prediction is proportional to the motion, and only its factor depends on the waveform's shape. A free regression
+/// is drawn toward the mean of its records, so it is late on strong ones and alarms on weak ones.
 /// Strong-motion collections hold large earthquakes, while most that a station feels are small and near, with a high
 /// acceleration for their velocity. Records of small ones, scaled to a PGV just short of mattering, stand in for them.
 /// </summary>
 internal sealed class RelationFit
 {
-    /// <summary>The most records under 1 cm/s that may raise the default alarm.</summary>
-    public const double NeedlessShare = 0.03;
+    /// <summary>The most records under 1 cm/s, the small earthquakes at their weight included, that may raise the default alarm.</summary>
+    public const double NeedlessShare = 0.04;
 
-    // The weight of all the small earthquakes together, over that of all the records with an observed PGV.
+    // The weight of all the small earthquakes together, over that of the weak records with an observed PGV.
     private const double SmallWeight = 0.15;
     private const double LeastSmallCmS = 0.2;
     private const int MostSmallPerOrigin = 60;
@@ -25,6 +26,9 @@ internal sealed class RelationFit
 
     // The fault screen lets nothing through sooner.
     private const int FirstFrame = 6;
+
+    // Each record also counts at these sizes, which smooths the figures of a few dozen strong records.
+    private static readonly double[] Sizes = [0.5, 0.7, 1, 1.4, 2];
 
     public RelationFit(IReadOnlyList<LabelledRecord> records)
     {
@@ -39,13 +43,10 @@ internal sealed class RelationFit
 
     public IReadOnlyList<GrowthCurve> Small { get; }
 
-    public PgvRelation ThreeComponent() => Fit(
-        t => [1, t.Pa, t.Pv, t.Pd, t.HorizontalPv, t.VerticalRatio],
-        (c, sigma) => new PgvRelation(c[0], sigma) { Pa = c[1], Pv = c[2], Pd = c[3], HorizontalPv = c[4], VerticalRatio = c[5] });
+    public PgvRelation ThreeComponent() => Best(
+        from pa in Steps(-0.2, 0) from pd in Steps(0, 0.2) from horizontal in Steps(0, 0.6) from ratio in Steps(0.4, 1.2) select Shape(pa, pd, horizontal, ratio));
 
-    public PgvRelation Vertical() => Fit(
-        t => [1, t.Pa, t.Pv],
-        (c, sigma) => new PgvRelation(c[0], sigma) { Pa = c[1], Pv = c[2] });
+    public PgvRelation Vertical() => Best(from pa in Steps(-0.5, 0.5) from pd in Steps(0, 0.3) select Shape(pa, pd, 0, 0));
 
     /// <summary>The geometric mean of the final PGV over the present one, at the frames that set a horizontal record between the weak and the strong level.</summary>
     public double Growth() => Math.Exp(Observed
@@ -53,36 +54,47 @@ internal sealed class RelationFit
             .Where(cmS => cmS >= GrowthCurve.WeakCmS && cmS < GrowthCurve.StrongCmS).Select(cmS => Math.Log(curve.PgvCmS / cmS)))
         .Mean());
 
-    /// <summary>Early frames are worth more, since they give the lead time.</summary>
-    private static (PgvTerms Terms, double LogPgv, double Weight)[] Frames(IEnumerable<GrowthCurve> curves) =>
-    [
-        .. curves.SelectMany(curve => curve.Peaks.TakeWhile(peaks => peaks.HorizontalCmS < GrowthCurve.StrongCmS)
-            .Select((peaks, frame) => (PgvTerms.Of(peaks), Math.Log10(curve.PgvCmS), 1 / GrowthCurve.SecondsAt(frame))).Skip(FirstFrame)),
-    ];
+    private static IEnumerable<double> Steps(double first, double last) =>
+        Enumerable.Range(0, (int)Math.Round((last - first) * 10) + 1).Select(step => Math.Round(first + step / 10.0, 1));
 
-    private PgvRelation Fit(Func<PgvTerms, double[]> terms, Func<double[], double, PgvRelation> relationOf)
+    // The exponents of the amplitudes add up to 1.
+    private static PgvRelation Shape(double pa, double pd, double horizontal, double ratio) =>
+        new(Intercept: 0, SigmaLog10: 0) { Pa = pa, Pv = Math.Round(1 - pa - pd - horizontal, 1), Pd = pd, HorizontalPv = horizontal, VerticalRatio = ratio };
+
+    /// <summary>The highest prediction up to each frame.</summary>
+    private static double[] Estimates(GrowthCurve curve, PgvRelation relation)
     {
-        var (observed, small) = (Frames(Observed), Frames(Small));
-        double total = observed.Sum(row => row.Weight), smallScale = SmallWeight * total / small.Sum(row => row.Weight);
-        var rows = observed.Concat(small.Select(row => row with { Weight = row.Weight * smallScale })).ToArray();
-        double[] coefficients = MultipleRegression.NormalEquations(
-            [.. rows.Select(row => Array.ConvertAll(terms(row.Terms), term => term * Math.Sqrt(row.Weight)))],
-            [.. rows.Select(row => row.LogPgv * Math.Sqrt(row.Weight))]);
-        coefficients = Array.ConvertAll(coefficients, c => Math.Round(c, 3));
-        double variance = observed.Sum(row => row.Weight * Math.Pow(row.LogPgv - terms(row.Terms).Zip(coefficients, (t, c) => t * c).Sum(), 2)) / total;
-
-        // The regression gives the median of a log-normal scatter; this makes it the mean.
-        coefficients[0] += Math.Log(10) * variance / 2;
-        PgvRelation relation = relationOf(coefficients, Math.Round(Math.Sqrt(variance), 2));
-
-        // An alarm takes the highest of many estimates, which overshoots: lower the intercept until weak records seldom raise it.
-        GrowthCurve[] weak = [.. Observed.Where(curve => curve.PgvCmS < GrowthCurve.WeakCmS)];
-        relation = relation with { Intercept = Math.Round(relation.Intercept, 3) };
-        while (weak.Count(curve => curve.Peaks.Skip(FirstFrame).Any(peaks => relation.PredictCmS(peaks) >= GrowthCurve.StrongCmS)) > NeedlessShare * weak.Length)
-        {
-            relation = relation with { Intercept = Math.Round(relation.Intercept - 0.002, 3) };
-        }
-
-        return relation with { LeastPvFactor = LeastPvFactor };
+        double highest = 0;
+        return [.. curve.Peaks.Select((peaks, frame) => frame < FirstFrame ? 0 : highest = Math.Max(highest, relation.PredictCmS(peaks)))];
     }
+
+    private PgvRelation Best(IEnumerable<PgvRelation> shapes)
+    {
+        PgvRelation best = shapes.Select(Calibrated).MaxBy(Earliness)!;
+        IEnumerable<double> residuals = Observed.SelectMany(curve => Estimates(curve, best).Take(curve.Peaks.Count(peaks => peaks.HorizontalCmS < curve.PgvCmS / 2))
+            .Skip(FirstFrame).Select(estimate => Math.Log10(curve.PgvCmS / estimate)));
+        return best with { SigmaLog10 = Math.Round(residuals.RootMeanSquare(), 2) };
+    }
+
+    /// <summary>Gives a shape the largest factor at which weak records seldom raise the alarm.</summary>
+    private PgvRelation Calibrated(PgvRelation shape)
+    {
+        List<double> Highest(IEnumerable<GrowthCurve> curves, double[] sizes) =>
+            [.. from curve in curves let top = Estimates(curve, shape).LastOrDefault() from size in sizes where size * curve.PgvCmS < GrowthCurve.WeakCmS select size * top];
+        List<double> observed = Highest(Observed, Sizes), small = Highest(Small, [1]);
+        double allowed = NeedlessShare * (1 + (small.Count > 0 ? SmallWeight : 0));
+        double limit = observed.Select(top => (Top: top, Weight: 1.0 / observed.Count)).Concat(small.Select(top => (Top: top, Weight: SmallWeight / small.Count)))
+            .OrderByDescending(record => record.Top).First(record => (allowed -= record.Weight) < 0).Top;
+        return shape with { Intercept = Math.Floor(1000 * Math.Log10(GrowthCurve.StrongCmS / limit)) / 1000, LeastPvFactor = LeastPvFactor };
+    }
+
+    /// <summary>The mean of ln(1 + lead time in seconds) over strong records, so that a first second counts for more than a tenth.</summary>
+    private double Earliness(PgvRelation relation) => (
+        from curve in Observed
+        where curve.PgvCmS * Sizes[^1] >= GrowthCurve.StrongCmS
+        let estimates = Estimates(curve, relation)
+        from size in Sizes
+        where size * curve.PgvCmS >= GrowthCurve.StrongCmS
+        let frames = curve.Peaks.Count(peaks => size * peaks.HorizontalCmS < GrowthCurve.StrongCmS) - estimates.Count(estimate => size * estimate < GrowthCurve.StrongCmS)
+        select Math.Log(1 + Math.Max(0, frames) / 10.0)).Mean();
 }

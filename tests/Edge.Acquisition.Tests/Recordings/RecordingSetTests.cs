@@ -152,7 +152,7 @@ public sealed class RecordingSetTests : IDisposable
     [InlineData("EHZ HDF", "EHZ", "HDF is left out")]
     [InlineData("HHZ HHN HH1", "HHN HHZ", "same component")]
     [InlineData("HHE", "HHE", "no vertical")]
-    public void Odd_channel_codes_are_mapped_or_reported(string stored, string played, string report)
+    public void Odd_channel_codes_are_mapped_or_reported(string stored, string played, string? report)
     {
         var replayed = Replayed.From([.. stored.Split(' ').Select(code => Save(code, Records(new ChannelId(Z.Station, code), 0, 50)))]);
         Assert.Equal(played.Split(' ').Select(code => $"XX.RIG..{code}"), replayed.Channels);

@@ -56,7 +56,17 @@ internal sealed class ComponentStream(SampleFlaws absent, TimelineSettings setti
         SetOrigin(time, isBreak: true);
     }
 
-    public void Append(Timestamp time, ReadOnlySpan<double> samples, SampleFlaws flaws)
+    public void Append(Timestamp time, double packetRateHz, ReadOnlySpan<double> samples, SampleFlaws flaws)
+    {
+        // At a rate that has wandered, drift builds up inside a packet, and must be met at the same sample however that was cut.
+        int step = packetRateHz == rateHz ? samples.Length : 1;
+        for (int i = 0; i < samples.Length; i += step)
+        {
+            Append(time.AddSeconds(i / packetRateHz), samples.Slice(i, step), flaws);
+        }
+    }
+
+    private void Append(Timestamp time, ReadOnlySpan<double> samples, SampleFlaws flaws)
     {
         double drift = time.SecondsSince(origin) - inputs / rateHz;
         if (Math.Abs(drift) > DriftSeconds)

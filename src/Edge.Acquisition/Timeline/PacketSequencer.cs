@@ -228,7 +228,7 @@ internal sealed class PacketSequencer(ComponentStream stream, TimelineSettings s
 
         SampleFlaws flaws = (packet.Quality.HasFlag(PacketQuality.Calibration) ? SampleFlaws.Calibration : 0)
             | (packet.Quality.HasFlag(PacketQuality.Clipped) ? SampleFlaws.Clipped : 0);
-        stream.Append(skip == 0 ? packet.Start : packet.Start.AddSeconds(skip / packet.RateHz), packet.Samples[skip..], flaws);
+        stream.Append(skip == 0 ? packet.Start : packet.Start.AddSeconds(skip / packet.RateHz), packet.RateHz, packet.Samples[skip..], flaws);
         memory.Remember(packet);
         due = packet.Start.AddSeconds(packet.Samples.Length / packet.RateHz);
         lastSample = packet.Samples[^1];

@@ -84,8 +84,14 @@ internal sealed class Mosquitto : IAsyncDisposable
         if (process is null)
             return;
 
-        await Programs.RunAsync("/bin/sh", ["-c", "kill \"$0\"", process.Id.ToString(CultureInfo.InvariantCulture)]);
-        await process.WaitForExitAsync();
+        // Mosquitto forgets a signal that comes just after it has logged that it is running.
+        Task exit = process.WaitForExitAsync();
+        while (!exit.IsCompleted)
+        {
+            await Programs.RunAsync("/bin/sh", ["-c", "kill \"$0\"", process.Id.ToString(CultureInfo.InvariantCulture)]);
+            await Task.WhenAny(exit, Task.Delay(500));
+        }
+
         process.Dispose();
         process = null;
     }

@@ -5,13 +5,19 @@ namespace Edge.Inference.Messages;
 /// <summary>A station's voice: its data time, and the earthquakes that it speaks about.</summary>
 internal sealed class StationReporter(StationId station, IMessageSink sink)
 {
+    private StationEvent? latest;
+
     public StationId Station => station;
 
     /// <summary>The newest sample that the station has been given.</summary>
     public Timestamp DataTime { get; set; }
 
-    public StationEvent BeginEvent(Timestamp onset) =>
-        new(this, FormattableString.Invariant($"{station}-{onset.UtcDateTime:yyyyMMdd'T'HHmmss.fff}Z"));
+    /// <summary>The backstop and a late trigger can name the same instant. They then share the event, or their messages would share ids.</summary>
+    public StationEvent BeginEvent(Timestamp onset)
+    {
+        string id = FormattableString.Invariant($"{station}-{onset.UtcDateTime:yyyyMMdd'T'HHmmss.fff}Z");
+        return latest?.Id == id ? latest : latest = new StationEvent(this, id);
+    }
 
     public void Publish(StationMessage message) => sink.Publish(message);
 

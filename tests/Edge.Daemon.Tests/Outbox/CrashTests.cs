@@ -19,6 +19,7 @@ public sealed class CrashTests
         string inventory = SharedData.Find("corpus/ridgecrest/CI.CCC.xml");
         ProgramResult replay = await EdgeProcess.RunAsync(["replay", .. records, "--inventory", inventory, "--model", "stalta", "--second-look", "aic"]);
         string[] expected = [.. replay.Output.Trim().Split('\n').Select(line => (string)JsonNode.Parse(line)["id"]).Order()];
+        Assert.Distinct(expected);
 
         await using var broker = await Mosquitto.StartAsync(tls ? authority.BrokerLines : null);
         await broker.StopAsync();
@@ -38,7 +39,9 @@ public sealed class CrashTests
         File.WriteAllText(folder["edge.toml"], HostedDaemon.Configure($"{mqtt}\n[[source]]\ntype = 'simulation'"));
         using var restarted = new EdgeProcess(["run", "--config", folder["edge.toml"]]);
 
-        await Eventually.TrueAsync(() => subscriber.Messages.Select(message => (string)message.Json()["id"]).Distinct().Order().SequenceEqual(expected), () => restarted.Log);
+        string[] Arrived() => [.. subscriber.Messages.Select(message => (string)message.Json()["id"]).Distinct().Order()];
+        await Eventually.TrueAsync(() => Arrived().Length == expected.Length, () => $"Missing: {string.Join(' ', expected.Except(Arrived()))}\n{restarted.Log}");
+        Assert.Equal(expected, Arrived());
         Assert.True(expected.Length > 10);
         Assert.True((bool)subscriber.Messages[0].Json()["alarm"]);
         Assert.All(subscriber.Messages, message => Assert.Equal(("replay", true), ((string)message.Json()["origin"], (bool)message.Json()["stale"])));

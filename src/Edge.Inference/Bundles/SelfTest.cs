@@ -45,7 +45,7 @@ internal static class SelfTest
 
             foreach (TestCase test in cases)
             {
-                TestTensor[] actual = Evaluate(model.Session, test.Inputs);
+                TestTensor[] actual = model.Evaluate(test.Inputs);
                 foreach (TestTensor expected in test.Outputs[model.Precision])
                 {
                     Compare(bundle, expected, actual.FirstOrDefault(output => output.Name == expected.Name), tolerance);

@@ -16,4 +16,7 @@ internal sealed record RuntimeOptions
 
     /// <summary>The most stations in one inference call.</summary>
     public int MaxBatch { get; init; } = 64;
+
+    /// <summary>Moves each model to a GPU once it is loaded; null leaves them all on the CPU.</summary>
+    public Accelerator? Accelerator { get; init; }
 }

@@ -21,7 +21,6 @@ internal sealed class StreamEngine : IDetectorEngine
         spec = bundle.Manifest.Stream ?? throw new InputException($"{Model}: not a streaming model.");
         threshold = bundle.Manifest.Threshold;
         OnnxModel model = OnnxSessions.Open(bundle, options);
-        Provider = model.Provider;
         try
         {
             graph = new StreamGraph(model, spec, options.MaxBatch);
@@ -30,11 +29,13 @@ internal sealed class StreamEngine : IDetectorEngine
         {
             throw new InputException($"{Model}: the graph's tensors do not have the manifest's names and shapes: {OnnxSessions.OneLine(error)}.", error);
         }
+
+        options.Accelerator?.Adopt(bundle, graph.Runner);
     }
 
     public string Model { get; }
 
-    public string Provider { get; }
+    public string Provider => graph.Runner.Model.Provider;
 
     public Detector CreateDetector(SampleRing ring, long start) => new StreamDetector(ring, start, spec, threshold);
 

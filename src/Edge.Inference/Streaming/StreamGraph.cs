@@ -1,50 +1,28 @@
 using Edge.Inference.Runtime;
-using Microsoft.ML.OnnxRuntime;
 
 namespace Edge.Inference.Streaming;
 
-/// <summary>A streaming graph with its tensors bound once, so that a run neither allocates nor copies.</summary>
+/// <summary>A streaming graph with its tensors bound once, so that a run on the CPU neither allocates nor copies.</summary>
 internal sealed class StreamGraph : IDisposable
 {
-    private readonly OnnxModel model;
-    private readonly RunOptions run = new();
-    private readonly List<IDisposable> natives = [];
-    private readonly OrtIoBinding[] bindings;
-    private readonly Rows features;
-    private readonly Rows classes;
-    private readonly Rows[] pasts;
-    private readonly Rows[] nows;
+    private readonly GraphTensor features;
+    private readonly GraphTensor classes;
+    private readonly GraphTensor[] pasts;
+    private readonly GraphTensor[] nows;
 
     /// <summary>Takes over <paramref name="model"/>.</summary>
     public StreamGraph(OnnxModel model, StreamSpec spec, int maxBatch)
     {
-        this.model = model;
-        features = new Rows(spec.Input, StreamSpec.InputWidth, maxBatch);
-        classes = new Rows(spec.Output, spec.Classes, maxBatch);
-        pasts = Array.ConvertAll(spec.Delays, line => new Rows(line.Input, line.Width * line.Lags.Length, maxBatch));
-        nows = Array.ConvertAll(spec.Delays, line => new Rows(line.Output, line.Width, maxBatch));
-        bindings = new OrtIoBinding[maxBatch];
-        try
-        {
-            // A binding has a fixed shape, so each batch size gets its own view of the same memory.
-            for (int rows = 1; rows <= maxBatch; rows++)
-            {
-                OrtIoBinding binding = bindings[rows - 1] = Keep(model.Session.CreateIoBinding());
-                Array.ForEach([features, .. pasts], input => binding.BindInput(input.Name, Keep(input.View(rows))));
-                Array.ForEach([classes, .. nows], output => binding.BindOutput(output.Name, Keep(output.View(rows))));
-            }
-
-            Run(1);
-            Run(maxBatch);
-        }
-        catch
-        {
-            Dispose();
-            throw;
-        }
+        features = new GraphTensor(spec.Input, [1, StreamSpec.InputWidth], maxBatch);
+        classes = new GraphTensor(spec.Output, [1, spec.Classes], maxBatch);
+        pasts = Array.ConvertAll(spec.Delays, line => new GraphTensor(line.Input, [1, line.Width * line.Lags.Length], maxBatch));
+        nows = Array.ConvertAll(spec.Delays, line => new GraphTensor(line.Output, [1, line.Width], maxBatch));
+        Runner = new GraphRunner(model, new GraphTensors([features, .. pasts], [classes, .. nows]));
     }
 
-    public int MaxBatch => bindings.Length;
+    public GraphRunner Runner { get; }
+
+    public int MaxBatch => features.MaxRows;
 
     public Span<float> Input(int row) => features[row];
 
@@ -57,31 +35,7 @@ internal sealed class StreamGraph : IDisposable
 
     public ReadOnlySpan<float> Classes(int row) => classes[row];
 
-    public void Run(int rows) => model.Session.RunWithBinding(run, bindings[rows - 1]);
+    public void Run(int rows) => Runner.Run(rows);
 
-    public void Dispose()
-    {
-        natives.ForEach(native => native.Dispose());
-        run.Dispose();
-        model.Dispose();
-    }
-
-    private T Keep<T>(T native)
-        where T : IDisposable
-    {
-        natives.Add(native);
-        return native;
-    }
-
-    private readonly struct Rows(string name, int width, int count)
-    {
-        private readonly float[] values = GC.AllocateArray<float>(width * count, pinned: true);
-
-        public string Name => name;
-
-        public Span<float> this[int row] => values.AsSpan(row * width, width);
-
-        public OrtValue View(int rows) =>
-            OrtValue.CreateTensorValueFromMemory(OrtMemoryInfo.DefaultInstance, values.AsMemory(0, rows * width), [rows, width]);
-    }
+    public void Dispose() => Runner.Dispose();
 }

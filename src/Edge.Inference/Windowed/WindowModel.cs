@@ -11,11 +11,7 @@ namespace Edge.Inference.Windowed;
 /// <summary>A window bundle, loaded, with its tensors bound once. One thread at a time may use it.</summary>
 internal sealed class WindowModel : IDisposable
 {
-    private readonly OnnxModel model;
-    private readonly RunOptions run = new();
-    private readonly OrtIoBinding binding;
-    private readonly OrtValue inputView;
-    private readonly OrtValue outputView;
+    private readonly GraphRunner runner;
     private readonly WindowShaper shaper;
     private readonly Waveform recent;
     private readonly float[] input;
@@ -28,30 +24,25 @@ internal sealed class WindowModel : IDisposable
         Spec = Manifest.Window ?? throw new InputException($"{Manifest.Label}: not a window model.");
         shaper = new WindowShaper(Spec, Manifest.RateHz, Manifest.Components);
         recent = Waveform.Silence(Span);
-        input = GC.AllocateArray<float>(shaper.InputLength, pinned: true);
-        output = GC.AllocateArray<float>(Spec.Channels.Length * (Spec.Kind == WindowOutput.PerSample ? Spec.Samples : 1), pinned: true);
-        model = OnnxSessions.Open(bundle, options);
-        binding = model.Session.CreateIoBinding();
-        inputView = OrtValue.CreateTensorValueFromMemory(input, Spec.InputShape(Manifest.Components));
-        outputView = OrtValue.CreateTensorValueFromMemory(output, Spec.OutputShape());
+        var tensors = new GraphTensors([new GraphTensor(Spec.Input, Spec.InputShape(Manifest.Components))], [new GraphTensor(Spec.Output, Spec.OutputShape())]);
+        (input, output) = (tensors.Inputs[0].Values, tensors.Outputs[0].Values);
         try
         {
-            binding.BindInput(Spec.Input, inputView);
-            binding.BindOutput(Spec.Output, outputView);
-            model.Session.RunWithBinding(run, binding);
+            runner = new GraphRunner(OnnxSessions.Open(bundle, options), tensors);
         }
         catch (OnnxRuntimeException error)
         {
-            Dispose();
             throw new InputException($"{Manifest.Label}: the graph's tensors do not have the manifest's names and shapes: {OnnxSessions.OneLine(error)}.", error);
         }
+
+        options.Accelerator?.Adopt(bundle, runner);
     }
 
     public Manifest Manifest { get; }
 
     public WindowSpec Spec { get; }
 
-    public string Provider => model.Provider;
+    public string Provider => runner.Model.Provider;
 
     /// <inheritdoc cref="WindowShaper.Span"/>
     public int Span => shaper.Span;
@@ -100,14 +91,7 @@ internal sealed class WindowModel : IDisposable
         Run();
     }
 
-    public void Dispose()
-    {
-        binding.Dispose();
-        inputView.Dispose();
-        outputView.Dispose();
-        run.Dispose();
-        model.Dispose();
-    }
+    public void Dispose() => runner.Dispose();
 
     private void Run()
     {
@@ -118,7 +102,7 @@ internal sealed class WindowModel : IDisposable
             return;
         }
 
-        model.Session.RunWithBinding(run, binding);
+        runner.Run(rows: 1);
         if (!float.IsFinite(TensorPrimitives.Sum(output)))
         {
             throw new ArithmeticException($"{Manifest.Label} gave an answer that is not a number.");

@@ -73,6 +73,9 @@ internal static class DemoCommand
             device = "demo"
             state_directory = "."
 
+            [dashboard]
+            listen = "127.0.0.1:0"
+
             [mqtt]
             url = "{brokerUrl}"
 

@@ -37,6 +37,7 @@ internal sealed class HostedDaemon : ISource, IMessageSink, IAsyncDisposable
         device = "box"
         state_directory = "state"
         model = "{model}"
+        dashboard.enabled = false
         [pipeline]
         second_look = "aic"
         {pipeline}

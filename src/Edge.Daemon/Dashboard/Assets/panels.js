@@ -1,0 +1,98 @@
+// The banner and the lists, each drawn from the daemon's latest answer.
+import { $, clock, count, degree, duration, element, figure, fill, numeral, onsetOf, pairs, plural, seconds, shakingWord, write } from "./format.js";
+
+const VERDICTS = { ok: "Healthy", degraded: "Needs attention", failing: "Not watching" };
+
+/** Later than this, an alarm is history rather than a warning. */
+const LATE_S = 120;
+
+function setBanner(state, headline, advice, figures = []) {
+  $("banner").dataset.state = state;
+  $("intensity").hidden = state !== "alarm";
+  write($("headline"), headline);
+  write($("advice"), advice);
+  fill($("figures"), pairs(figures));
+  document.title = state === "quiet" ? "Edge" : `${headline} · Edge`;
+}
+
+function showAlarm({ stations, event }, now) {
+  const { warning, shaking } = event, lateS = now - seconds(warning.data_time), onset = onsetOf(event);
+  const caveat = event.origin === "simulation" ? "Simulated earthquake" : event.origin === "replay" ? "Replayed recording"
+    : lateS > LATE_S ? `From data ${duration(lateS)} old` : "Drop, cover and hold on";
+  write($("numeral"), numeral(warning.predicted_mmi));
+  setBanner("alarm", `${shakingWord(warning.predicted_mmi)} shaking ${warning.basis === "shaking" ? "now" : "expected"}`,
+    `${caveat} · ${event.station}${stations > 1 ? ` and ${plural(stations - 1, "other station")}` : ""}`, [
+      [event.trigger ? "P wave, UTC" : "Began, UTC", clock(onset)],
+      ["Expected PGV", `${figure(warning.predicted_pgv_cm_s)} cm/s`],
+      [shaking?.final ? "Measured" : "Measured so far", shaking ? `MMI ${numeral(shaking.mmi)}` : "–"],
+    ]);
+}
+
+export function showBanner({ offline, live, status, list }) {
+  document.body.classList.toggle("offline", offline);
+  $("verdict").dataset.state = offline ? "failing" : status?.health.state ?? "waiting";
+  write($("verdict"), offline ? "No connection" : VERDICTS[status?.health.state] ?? "Connecting");
+  if (offline) setBanner("failing", "No connection to the daemon", `This page cannot warn.${live ? ` It was last updated at ${clock(live.time)} UTC.` : ""}`);
+  else if (live?.alarm) showAlarm(live.alarm, live.time);
+  else if (!status) setBanner("waiting", "Connecting", "");
+  else if (status.health.state === "failing") setBanner("failing", "Not watching", `${status.health.problems[0].text}.`);
+  else if (list.counts.triggered) setBanner("triggered", "P wave detected", `${list.total > 1 ? `At ${plural(list.counts.triggered, "station")} within` : "Within"} the last minute. No alarm has been raised.`);
+  else setBanner("quiet", "No alarm", `Watching ${status.stations === 1 ? status.station : plural(status.stations_receiving, "station")}${status.stations === 1 && status.origin === "simulation" ? ", on simulated data" : ""}.`);
+}
+
+export function showHealth(status) {
+  const { pipeline, mqtt, outbox, recording, fleet } = status, whose = status.stations > 1 ? `${status.station}: ` : "";
+  write($("device"), status.device);
+  fill($("problems"), status.health.problems.map(problem => element("li", { "data-state": problem.state }, problem.text)));
+  fill($("vitals"), pairs([
+    ...status.sources.map(source => ["Source", `${source.name}${source.connected ? "" : ", not connected"}`]),
+    status.data_time && ["Data", `${whose}${duration(status.data_age_s)} old, ${plural(status.gaps, "gap")}`],
+    status.clock && ["Clock", `${whose}${status.clock}`],
+    ["Trigger", status.model && `${status.model} on ${status.provider}`],
+    ["Second look", status.second_look?.replaceAll("+", " + ")],
+    ["Pipeline delay", `${figure(pipeline.latency_mean_ms)} ms`],
+    ["Dropped", pipeline.dropped_packets > 0 && plural(pipeline.dropped_packets, "packet")],
+    ["Broker", !mqtt ? "none" : mqtt.connected ? mqtt.url : "not connected"],
+    outbox && ["Messages", `${count(outbox.delivered)} sent, ${count(outbox.pending)} waiting`],
+    ...(status.relays ?? []).map(relay => [`Relay ${relay.pin}`, relay.closed ? "closed" : "open"]),
+    recording && ["Recorded", `${plural(recording.events, "event")}, ${recording.used_mb} MB`],
+    fleet?.update && ["Update", `${fleet.update.model}, ${fleet.update.step.replaceAll("_", " ")}`],
+    ["Running", `${duration(Math.round(status.uptime_s))}, version ${status.version}`.replace(".0 s", " s")],
+  ]));
+}
+
+export function showStations(list, selected) {
+  const { alarm, silent } = list.counts;
+  $("network").hidden = list.total < 2;
+  write($("census"), [`${count(list.total)} in all`, alarm && `${count(alarm)} in alarm`, silent && `${count(silent)} silent`].filter(Boolean).join(" · "));
+  write($("more"), list.found === 0 ? "No station matches." : list.found > list.stations.length ? `${count(list.found - list.stations.length)} more: search to find them.` : "");
+  fill($("stations"), list.stations.map(row => element("li", {}, element(
+    "button", { "data-state": row.state, "data-station": row.station, "aria-current": row.station === selected, title: row.station },
+    element("span", {}, row.station),
+    element("small", {}, {
+      alarm: `alarm, MMI ${numeral(row.predicted_mmi)}`,
+      triggered: "triggered",
+      silent: row.packet_age_s == null ? "never heard" : `silent ${duration(row.packet_age_s)}`,
+    }[row.state])))));
+}
+
+export function showEvents(events) {
+  $("no-events").hidden = events.length > 0;
+  fill($("events"), events.map(event => {
+    const { trigger, pick, warning, shaking } = event, when = new Date(onsetOf(event) * 1000).toISOString();
+    const download = (format, text) => element("a", { href: `api/download?${new URLSearchParams({ event: event.recording, format })}`, download: "" }, text);
+    const look = pick ? (pick.status === "confirmed" ? "P confirmed" : "Rejected by the second look") : trigger ? "Triggered" : event.arrival ? "S wave" : "Shaking";
+    const measures = [
+      warning && `expected ${numeral(warning.predicted_mmi)}`, shaking && `PGA ${figure(shaking.pga_gal)} gal`, shaking && `PGV ${figure(shaking.pgv_cm_s)} cm/s`,
+      !shaking && pick?.snr && `SNR ${figure(pick.snr)}`,
+    ];
+    return element("li", {},
+      element("span", { class: "mmi", "data-mmi": shaking && degree(shaking.mmi), title: "Measured intensity (MMI)" }, shaking ? numeral(shaking.mmi) : "–"),
+      element("div", {}, element("b", {}, event.station), element("small", {}, `${when.slice(0, 10)} ${when.slice(11, 22)}`)),
+      element("div", {}, look,
+        warning?.alarm && element("span", { class: "tag", "data-state": "alarm" }, "alarm"),
+        event.origin != null && event.origin !== "live" && element("span", { class: "tag" }, event.origin),
+        element("small", {}, measures.filter(Boolean).join(" · "))),
+      element("nav", {}, event.recording && download("mseed", "miniSEED"), event.recording && download("jsonl", "JSON")));
+  }));
+}

@@ -1,0 +1,79 @@
+using System.Globalization;
+using System.Text.Json.Nodes;
+using Edge.Acquisition.Streams;
+using Edge.Daemon.Hosting;
+using Edge.Daemon.Monitoring;
+using Edge.Daemon.Recording;
+using Edge.Daemon.Status;
+using Microsoft.AspNetCore.Http;
+
+namespace Edge.Daemon.Dashboard;
+
+/// <summary>Answers each path. The page polls, so a daemon that nobody watches does no work for it, and a slow viewer holds nothing up.</summary>
+/// <param name="archive">Null if recording is turned off.</param>
+internal sealed class DashboardApi(
+    StatusReport report, PipelineHost host, EventBoard events, StationList stations, StationOrigins origins, TimeProvider time, EventArchive? archive = null)
+{
+    private static readonly TimeSpan Patience = TimeSpan.FromSeconds(2);
+
+    private readonly RecentEvents recent = new(events, archive);
+
+    public async Task AnswerAsync(HttpContext context)
+    {
+        (HttpResponse response, IQueryCollection query) = (context.Response, context.Request.Query);
+        await (context.Request.Path.Value switch
+        {
+            "/" => response.SendAssetAsync("index.html"),
+            "/healthz" => SendHealthAsync(response, Health.Assess(await StatusAsync(null))),
+            "/metrics" => PrometheusMetrics.SendAsync(response, await StatusAsync(null), events.Counts, host.Stations, Timestamp.From(time.GetUtcNow())),
+            "/api/status" => response.SendJsonAsync(Health.AddTo(await StatusAsync(query["station"]))),
+            "/api/stations" => response.SendJsonAsync(stations.Describe(query["find"].ToString())),
+            "/api/events" => response.SendJsonAsync(recent.Describe()),
+            "/api/live" => response.SendJsonAsync(await LiveAsync(query)),
+            "/api/download" => DownloadAsync(response, query["event"].ToString(), query["format"].ToString()),
+            ['/', .. string name] => response.SendAssetAsync(name),
+            _ => response.SendNotFoundAsync(),
+        });
+    }
+
+    private static Task SendHealthAsync(HttpResponse response, Health health) => response.SendTextAsync(
+        string.Concat(health.Problems.Select(problem => Commands.Terminal.OneLine(problem.Text)).Prepend(health.StateName).Select(line => line + "\n")),
+        health.State == HealthState.Failing ? StatusCodes.Status503ServiceUnavailable : StatusCodes.Status200OK);
+
+    /// <summary>The device's status, with the fields of the named station or else of its only one.</summary>
+    private Task<JsonObject> StatusAsync(string? station) =>
+        report.DeviceAsync(stations.Find(station) ?? (host.Stations.Take(2).ToArray() is [var only] ? only.Key : null));
+
+    /// <summary>What must not wait: the alarm, and one station's newest samples and picks.</summary>
+    private async Task<JsonObject> LiveAsync(IQueryCollection query)
+    {
+        var live = new JsonObject { ["time"] = Timestamp.From(time.GetUtcNow()).UnixSeconds, ["alarm"] = events.DescribeAlarm() };
+        if (stations.Find(query["station"]) is not { } id)
+        {
+            return live;
+        }
+
+        long after = long.TryParse(query["after"], CultureInfo.InvariantCulture, out long index) ? index : 0;
+        string? sensor = query["sensor"];
+        live["origin"] = Output.MessageJson.NameOf(origins.Of(id));
+        live["events"] = new JsonArray([.. events.Of(id).Select(summary => summary.ToJson())]);
+        try
+        {
+            live["trace"] = (await host.InvokeAsync(id, pipeline => Trace.Copy(pipeline.Find(id), sensor, after)).WaitAsync(Patience, time))?.ToJson();
+        }
+        catch (TimeoutException)
+        {
+            // The status says that the pipeline has stalled.
+        }
+
+        return live;
+    }
+
+    // The name is looked up, and never becomes part of a path.
+    private Task DownloadAsync(HttpResponse response, string name, string format) => (archive?.Find(name), format) switch
+    {
+        ({ } saved, "mseed") => response.SendDownloadAsync(saved.WaveformPath, "application/vnd.fdsn.mseed"),
+        ({ } saved, "jsonl") => response.SendDownloadAsync(saved.MessagesPath, "application/jsonl"),
+        _ => response.SendNotFoundAsync(),
+    };
+}

@@ -31,13 +31,13 @@ public sealed class MonitoringTests
     }
 
     [Theory]
-    [InlineData("{}", "ok", null)]
+    [InlineData("{}", "ok", "none")]
     [InlineData("""{"stations":5,"stations_receiving":3}""", "degraded", "2 of 5 stations are silent")]
     [InlineData("""{"stations_receiving":0,"can_warn":false}""", "failing", "Data have stopped arriving")]
     [InlineData("""{"station":"XX.A","can_warn":false}""", "degraded", "XX.A triggers but cannot warn")]
     [InlineData("""{"station":"XX.A","origin":"live","receiving":true,"transport_delay_s":40}""", "degraded", "Data from XX.A arrive 40 s late")]
     [InlineData("""{"mqtt":{"url":"mqtt://b","connected":false,"problem":"refused"}}""", "degraded", "mqtt://b: refused")]
-    [InlineData("""{"sources":[{"name":"s","connected":true,"problem":"one bad record, long ago"}]}""", "ok", null)]
+    [InlineData("""{"sources":[{"name":"s","connected":true,"problem":"one bad record, long ago"}]}""", "ok", "none")]
     [InlineData("""{"outbox":{"problem":"the disk is full"}}""", "degraded", "outbox: the disk is full")]
     public void Health_names_the_worst_problem_first(string fields, string state, string first)
     {
@@ -48,7 +48,7 @@ public sealed class MonitoringTests
         var health = Health.Assess(status);
 
         Assert.Equal(state, health.StateName);
-        Assert.StartsWith(first ?? "none", health.Problems is [var worst, ..] ? worst.Text : "none");
+        Assert.StartsWith(first, health.Problems is [var worst, ..] ? worst.Text : "none");
     }
 
     [Fact]

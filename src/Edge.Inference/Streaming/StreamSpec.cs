@@ -39,7 +39,7 @@ internal sealed record StreamSpec
     public double WarmUpS { get; init; } = 2;
 
     /// <summary>The least time from one onset to the next.</summary>
-    public double RearmS { get; init; } = 1.5;
+    public double RearmS { get; init; } = 0.6;
 
     [JsonIgnore]
     public int Classes => FirstOnsetClass + OnsetBins;

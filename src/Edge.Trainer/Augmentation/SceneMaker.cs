@@ -4,7 +4,7 @@ using Edge.Trainer.DataSets;
 
 namespace Edge.Trainer.Augmentation;
 
-/// <summary>A moment in a noise record that a network took for a P.</summary>
+/// <summary>A moment in a noise record that looks like a P, and how much.</summary>
 internal readonly record struct FalseOnset(LabelledRecord Record, double Index, float Probability);
 
 /// <summary>Composes scenes from records: stretched in time, overlapped, disturbed, and heard through other instruments.</summary>
@@ -16,7 +16,8 @@ internal sealed class SceneMaker
     private readonly Lottery<Quake> clearQuakes;
     private readonly Lottery<LabelledRecord> noises;
     private readonly Lottery<Quake> longLeads;
-    private Lottery<FalseOnset> falseOnsets = new([], _ => 0);
+    private readonly List<FalseOnset> bursts;
+    private Lottery<FalseOnset> falseOnsets;
 
     public SceneMaker(IEnumerable<LabelledRecord> records)
     {
@@ -31,14 +32,16 @@ internal sealed class SceneMaker
         clearQuakes = new(all.Where(quake => quake.Snr > 6), Weight);
         longLeads = new(all.Where(quake => quake.P > 9 * Second && !quake.Record.PrecededByCoda), Weight);
         noises = new(NoiseRecords, record => Math.Sqrt(record.Waveform.Length));
+        bursts = [.. NoiseRecords.SelectMany(Bursts)];
+        falseOnsets = new(bursts, burst => burst.Probability);
     }
 
     public List<LabelledRecord> NoiseRecords { get; }
 
     public List<Quake> Quakes { get; }
 
-    /// <summary>Makes later noise scenes dwell on these.</summary>
-    public void Dwell(IEnumerable<FalseOnset> mistakes) => falseOnsets = new(mistakes, mistake => Math.Min(mistake.Probability, 0.6));
+    /// <summary>Makes later noise scenes dwell on these, beside the sudden bursts that they always favour.</summary>
+    public void Dwell(IEnumerable<FalseOnset> mistakes) => falseOnsets = new(bursts.Concat(mistakes), mistake => Math.Min(mistake.Probability, 0.6));
 
     /// <param name="p">Where the first P falls. It may be negative, for a scene of S and coda.</param>
     public Scene Earthquake(Random random, int length, double p, bool overlap)
@@ -73,17 +76,17 @@ internal sealed class SceneMaker
     public Scene Noise(Random random, int length, int at)
     {
         double kind = random.NextDouble();
-        Waveform wave = kind < 0.35 && !falseOnsets.IsEmpty ? Mistake(random, length, at) : Background(random, length) ?? Hiss(random, length);
+        Waveform wave = kind < 0.28 && !falseOnsets.IsEmpty ? Mistake(random, length, at) : Background(random, length) ?? Hiss(random, length);
         float level = wave.Level(0, length);
-        if (kind is >= 0.35 and < 0.55 && !falseOnsets.IsEmpty)
+        if (kind is >= 0.28 and < 0.52 && !falseOnsets.IsEmpty)
         {
             // A real transient, lifted out of its own background and set in a quieter one.
             Waveform burst = Mistake(random, length, at);
-            burst.Fade(at - random.Uniform(1, 4) * Second, at - 0.2 * Second);
+            burst.Fade(at - random.Uniform(0.6, 4) * Second, at - 0.2 * Second);
             burst.Fade(at + random.Uniform(3, 8) * Second, at + Second);
-            wave.Mix(burst, level / burst.Level(at, at + 0.5 * Second) * (float)random.LogUniform(2, 15));
+            wave.Mix(burst, level / burst.Level(at, at + 0.5 * Second) * (float)random.LogUniform(2, 30));
         }
-        else if (kind is >= 0.55 and < 0.7)
+        else if (kind is >= 0.52 and < 0.76)
         {
             Transients.Add(wave, random, at, level * (float)random.LogUniform(4, 100));
         }
@@ -91,7 +94,7 @@ internal sealed class SceneMaker
         Instruments.Colour(wave, random, isAcceleration: false);
         level = wave.Level(0, at);
         Instruments.Degrade(wave, random, level * 4);
-        if (kind is >= 0.7 and < 0.82)
+        if (kind is >= 0.76 and < 0.85)
         {
             InstrumentFaults.Add(wave, random.OneOf(InstrumentFaults.Kinds), at, level * random.LogUniform(6, 3000), random, wave.HasHorizontals() ? null : FaultAxes.Vertical);
         }
@@ -106,6 +109,21 @@ internal sealed class SceneMaker
         < 0.33 => random.LogUniform(0.4, 0.75),
         _ => random.LogUniform(0.75, 1.6),
     };
+
+    // A network soon knows the training noise by heart and stops being fooled by it, but its bursts remain useful in new settings.
+    private static IEnumerable<FalseOnset> Bursts(LabelledRecord noise)
+    {
+        const int Step = Second / 10;
+        for (int at = 2 * Second; at < noise.Waveform.Length - Second; at += Step)
+        {
+            float jump = noise.Waveform.Level(at, at + 2 * Step) / noise.Waveform.Level(at - Second, at);
+            if (jump > 2.5)
+            {
+                yield return new FalseOnset(noise, at + Step, Math.Min(0.6f, jump / 15));
+                at += Second;
+            }
+        }
+    }
 
     private static Waveform Hiss(Random random, int length) => new(default, random.WhiteNoise(length), random.WhiteNoise(length), random.WhiteNoise(length));
 
@@ -129,7 +147,7 @@ internal sealed class SceneMaker
     private Waveform Mistake(Random random, int length, int at)
     {
         FalseOnset mistake = falseOnsets.Draw(random);
-        double pace = random.Happens(0.3) ? 1 : random.LogUniform(0.7, 1.4);
+        double pace = random.Happens(0.15) ? 1 : random.LogUniform(0.6, 1.7);
         Waveform source = mistake.Record.Waveform;
         return source.Excerpt(Math.Round(mistake.Index - at * pace), pace, length, source.Length).Reorient(random);
     }

@@ -16,9 +16,12 @@ internal static class Transients
         switch (random.NextDouble())
         {
             case < 0.45:
+                Bumps(disturbance, random, at);
+                break;
+            case < 0.75:
                 Footsteps(disturbance, random, at);
                 break;
-            case < 0.8:
+            case < 0.9:
                 Traffic(disturbance, random, at);
                 break;
             default:
@@ -27,6 +30,27 @@ internal static class Transients
         }
 
         wave.Mix(disturbance, size / Math.Max(1e-9f, Math.Abs(TensorPrimitives.MaxMagnitude(disturbance.Z))));
+    }
+
+    // Something dropped, or a door shut, close by. Unlike a P wave it is no weaker on the horizontals, and has no coda.
+    private static void Bumps(Waveform wave, Random random, int at)
+    {
+        double hz = random.LogUniform(8, 38), rise = random.LogUniform(1, 10), decay = random.LogUniform(4, 30), sideways = random.LogUniform(0.9, 3);
+        (int Start, double Size)[] bumps = [(at, 1), .. Enumerable.Range(0, random.Next(4)).Select(_ => (at + random.Next(-6 * Second, 3 * Second), random.LogUniform(0.15, 1.2)))];
+        for (int component = 0; component < 3; component++)
+        {
+            float[] noise = random.WhiteNoise(wave.Length);
+            Biquad.HighPass(hz / 1.2, Second, q: 2).Apply(noise);
+            Biquad.LowPass(hz * 1.2, Second, q: 2).Apply(noise);
+            double gain = component == 0 ? 1 : sideways * random.LogUniform(0.7, 1.4);
+            foreach ((int start, double size) in bumps)
+            {
+                for (int i = Math.Max(0, start); i < Math.Min(wave.Length, start + 8 * decay); i++)
+                {
+                    wave[component][i] += (float)(gain * size * noise[i] * (1 - Math.Exp((start - i) / rise)) * Math.Exp((start - i) / decay));
+                }
+            }
+        }
     }
 
     // Short surface-wave bursts at a walking pace, which swell as the walker nears.

@@ -34,10 +34,10 @@ internal sealed class StreamTask(StreamNetwork network, IEnumerable<LabelledReco
         int longLead = 16 * Second;
         return random.NextDouble() switch
         {
-            < 0.33 => scenes.Noise(random, length, (int)inWindow),
-            < 0.41 => scenes.Earthquake(random, longLead + WindowLength, random.Uniform(4 * Second, longLead), overlap: false),
-            < 0.48 => scenes.Earthquake(random, longLead + WindowLength, random.Uniform(4 * Second, longLead), overlap: true),
-            < 0.55 => scenes.Earthquake(random, length, lead + random.Uniform(1.8 * Second, 8 * Second), overlap: true),
+            < 0.42 => scenes.Noise(random, length, (int)inWindow),
+            < 0.5 => scenes.Earthquake(random, longLead + WindowLength, random.Uniform(4 * Second, longLead), overlap: false),
+            < 0.56 => scenes.Earthquake(random, longLead + WindowLength, random.Uniform(4 * Second, longLead), overlap: true),
+            < 0.63 => scenes.Earthquake(random, length, lead + random.Uniform(1.8 * Second, 8 * Second), overlap: true),
             _ => scenes.Earthquake(random, length, inWindow, overlap: false),
         };
     }
@@ -68,13 +68,20 @@ internal sealed class StreamTask(StreamNetwork network, IEnumerable<LabelledReco
     }
 
     // Catalogues often mark a strong later phase, such as Pg behind Pn. Left there, the label would teach the network that
-    // the true first arrival is noise. So a label gives way to a sure onset shortly before it.
+    // the true first arrival is noise. So a label gives way to a sure onset shortly before it, if plain amplitude agrees:
+    // on the network's word alone, it and the labels would creep ever earlier together. Model-made labels are not from catalogues.
     private double FirstOnset(LabelledRecord record, StreamSpec spec, Device device)
     {
+        if (record.Text("trace_p_status") == "model-labelled")
+        {
+            return record.P!.Value;
+        }
+
         double p = record.P!.Value, reach = (record.PrecededByCoda ? 1 : 3) * Second;
         int start = Math.Max(0, (int)p - 9 * Second), length = (int)p - start + Second / 2;
         float[] classes = network.Classify(StreamBatch.Features(record.Waveform.Excerpt(start, 1, length, quiet: 0)), device);
         return new HeardRecord(record, classes).Triggers(spec, threshold: 0.7f).Select(trigger => start + trigger.Onset.Index)
-            .FirstOrDefault(onset => onset > p - reach && onset < p - 0.2 * Second, p);
+            .FirstOrDefault(onset => onset > p - reach && onset < p - 0.2 * Second
+                && record.Waveform.Level(onset, p) > 3 * record.Waveform.Level(onset - 3 * Second, onset), p);
     }
 }

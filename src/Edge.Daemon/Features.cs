@@ -1,6 +1,12 @@
 using System.CommandLine;
+using Edge.Daemon.Actions;
 using Edge.Daemon.Commands;
 using Edge.Daemon.Configuration;
+using Edge.Daemon.Diagnostics;
+using Edge.Daemon.Fleet.Agent;
+using Edge.Daemon.Fleet.Commands;
+using Edge.Daemon.Monitoring;
+using Edge.Daemon.Sources;
 using Microsoft.Extensions.DependencyInjection;
 
 namespace Edge.Daemon;
@@ -9,14 +15,14 @@ namespace Edge.Daemon;
 /// The parts of the program. Each reads its own settings at once, so that a mistake is reported before anything
 /// starts, and registers services that open nothing until they are made.
 /// </summary>
-internal static partial class Features
+internal static class Features
 {
     public static void AddServices(SettingsTable root, IServiceCollection services)
     {
-        AddSources(root, services);
-        AddActions(root, services);
-        AddFleet(root, services);
-        AddOperations(root, services);
+        SourceServices.Register(root, services);
+        ActionServices.Register(root, services);
+        FleetService.Register(root, services);
+        MonitoringServices.Register(root, services);
     }
 
     public static void AddCommands(RootCommand root)
@@ -24,22 +30,10 @@ internal static partial class Features
         root.Add(DemoCommand.Create());
         root.Add(RunCommand.Create());
         root.Add(new ReplayCommand());
-        AddOperationCommands(root);
-        AddActionCommands(root);
-        AddFleetCommands(root);
+        root.Add(DoctorCommand.Create());
+        root.Add(StatusCommand.Create());
+        root.Add(BenchCommand.Create());
+        root.Add(RelayCommand.Create());
+        root.Add(FleetCommand.Create());
     }
-
-    static partial void AddSources(SettingsTable root, IServiceCollection services);
-
-    static partial void AddActions(SettingsTable root, IServiceCollection services);
-
-    static partial void AddFleet(SettingsTable root, IServiceCollection services);
-
-    static partial void AddOperations(SettingsTable root, IServiceCollection services);
-
-    static partial void AddActionCommands(RootCommand root);
-
-    static partial void AddFleetCommands(RootCommand root);
-
-    static partial void AddOperationCommands(RootCommand root);
 }

@@ -1,2 +1,2 @@
 // TorchSharp can free an argument in mid-call when another thread starts a garbage collection.
-[assembly: CollectionBehavior(DisableTestParallelization = true)]
+[assembly: Xunit.v3.Parallelization(Mode = Xunit.Sdk.ParallelMode.None)]

@@ -1,22 +1,19 @@
 using System.CommandLine;
 using Edge.Acquisition;
 using Edge.Export.Streaming;
+using Edge.Export.Windowed;
 using Edge.Inference.Bundles;
 using Edge.Trainer;
 using Edge.Trainer.DataSets;
+using Edge.Trainer.Published;
 using Edge.Trainer.Streaming;
 using Edge.Trainer.Training;
 
 namespace Edge.Export;
 
-internal static partial class Program
+internal static class Program
 {
-    private static int Main(string[] arguments)
-    {
-        var root = new RootCommand("Makes bundles for the daemon.") { BundleCommand() };
-        AddPickerCommands(root);
-        return CommandRunner.Run(root, arguments);
-    }
+    private static int Main(string[] arguments) => CommandRunner.Run(new RootCommand("Makes bundles for the daemon.") { BundleCommand(), WrapCommand.Create() }, arguments);
 
     private static Command BundleCommand()
     {
@@ -41,14 +38,11 @@ internal static partial class Program
                 throw new InputException("--data: no record of the train split has a P arrival to calibrate on.");
             }
 
-            ModelBundle? bundle = trained.Info.Network == StreamNetwork.Kind ? StreamExporter.Export(trained, request, Console.Error) : null;
-            ExportWindowed(trained, request, ref bundle);
-            Console.WriteLine($"{bundle?.Manifest.Label ?? throw new InputException($"{trained.Info.Network}: not a network that this version exports.")} is in {bundle.Folder}");
+            ModelBundle bundle = trained.Info.Network == StreamNetwork.Kind ? StreamExporter.Export(trained, request, Console.Error)
+                : Recipes.Names.Contains(trained.Info.Network) ? WindowExporter.Export(trained, request, Console.Error)
+                : throw new InputException($"{trained.Info.Network}: not a network that this version exports.");
+            Console.WriteLine($"{bundle.Manifest.Label} is in {bundle.Folder}");
         });
         return command;
     }
-
-    static partial void AddPickerCommands(RootCommand root);
-
-    static partial void ExportWindowed(Checkpoint checkpoint, ExportRequest request, ref ModelBundle? bundle);
 }

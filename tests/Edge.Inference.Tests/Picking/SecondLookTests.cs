@@ -18,7 +18,7 @@ public sealed class SecondLookTests
     [InlineData("aic")]
     [InlineData("onset")]
     [InlineData("csesnet")]
-    public void A_late_trigger_on_an_earthquake_is_confirmed_and_moved_back(string replacement)
+    public void A_late_trigger_on_an_earthquake_is_confirmed_and_moved_back(string? replacement)
     {
         using ISecondLook look = Create(replacement);
         Verdict verdict = look.Examine(Quake, P + 30, 0.9f);
@@ -33,7 +33,7 @@ public sealed class SecondLookTests
     [Theory]
     [InlineData(null)]
     [InlineData("aic")]
-    public void Noise_and_a_spike_are_rejected(string replacement)
+    public void Noise_and_a_spike_are_rejected(string? replacement)
     {
         using ISecondLook look = Create(replacement);
         Waveform spiked = Noise with { Z = [.. Noise.Z.Select((x, i) => i == P ? 0.01f : x)] };
@@ -47,7 +47,7 @@ public sealed class SecondLookTests
     [InlineData(null, -1)]
     [InlineData("aic", 1)]
     [InlineData("aic", -1)]
-    public void The_first_motion_of_a_sharp_onset_is_read(string replacement, int sign)
+    public void The_first_motion_of_a_sharp_onset_is_read(string? replacement, int sign)
     {
         using ISecondLook look = Create(replacement);
         Waveform wave = Noise with { Z = [.. Noise.Z.Select((x, i) => i < P ? x : x + sign * 0.002f * MathF.Sin(0.5f * (i - P)) * MathF.Exp((P - i) / 80f))] };
@@ -61,7 +61,7 @@ public sealed class SecondLookTests
     [InlineData(null)]
     [InlineData("aic")]
     [InlineData("onset")]
-    public void A_window_that_is_cut_short_or_flat_still_gets_a_finite_verdict(string replacement)
+    public void A_window_that_is_cut_short_or_flat_still_gets_a_finite_verdict(string? replacement)
     {
         using ISecondLook look = Create(replacement);
         Waveform Part(int from, int to) => new(default, Quake.Z[from..to], Quake.N[from..to], Quake.E[from..to]);
@@ -101,5 +101,5 @@ public sealed class SecondLookTests
         Assert.Null(OnsetPosterior.Summarise(curve, 10, 100));
     }
 
-    private static ISecondLook Create(string replacement) => SecondLooks.Create(new RuntimeOptions(), notice => Assert.Fail(notice), replacement is null ? [] : [replacement]);
+    private static ISecondLook Create(string? replacement) => SecondLooks.Create(new RuntimeOptions(), notice => Assert.Fail(notice), replacement is null ? [] : [replacement]);
 }

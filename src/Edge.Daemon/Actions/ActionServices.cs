@@ -1,5 +1,3 @@
-using System.CommandLine;
-using Edge.Daemon.Actions;
 using Edge.Daemon.Configuration;
 using Edge.Daemon.Hosting;
 using Edge.Daemon.Recording;
@@ -8,11 +6,12 @@ using Edge.Inference.Messages;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
 
-namespace Edge.Daemon;
+namespace Edge.Daemon.Actions;
 
-internal static partial class Features
+/// <summary>Adds the relays, the hooks and the event recorder to the daemon.</summary>
+internal static class ActionServices
 {
-    static partial void AddActions(SettingsTable root, IServiceCollection services)
+    public static void Register(SettingsTable root, IServiceCollection services)
     {
         services.AddSingleton<GpioChipOpener>(RelayPin.OpenChip).AddSingleton<IStatusContributor, ActionStatus>();
         AddListeners<Relay>(services, RelaySettings.ReadAll(root));
@@ -25,8 +24,6 @@ internal static partial class Features
             services.AddSingleton<IStatusContributor>(provider => provider.GetRequiredService<EventRecorder>());
         }
     }
-
-    static partial void AddActionCommands(RootCommand root) => root.Subcommands.Add(RelayCommand.Create());
 
     /// <summary>Adds one service for each of the settings, which hears the messages and is started and stopped with the host.</summary>
     private static void AddListeners<T>(IServiceCollection services, IReadOnlyList<object> settings)

@@ -1,18 +1,16 @@
-using System.CommandLine;
 using Edge.Daemon.Configuration;
 using Edge.Daemon.Dashboard;
-using Edge.Daemon.Diagnostics;
-using Edge.Daemon.Monitoring;
 using Edge.Daemon.Providers;
 using Edge.Daemon.Status;
 using Edge.Inference.Messages;
 using Microsoft.Extensions.DependencyInjection;
 
-namespace Edge.Daemon;
+namespace Edge.Daemon.Monitoring;
 
-internal static partial class Features
+/// <summary>Adds the execution providers, the dashboard and Home Assistant to the daemon.</summary>
+internal static class MonitoringServices
 {
-    static partial void AddOperations(SettingsTable root, IServiceCollection services)
+    public static void Register(SettingsTable root, IServiceCollection services)
     {
         services.AddSingleton(ProviderSettings.Read(root)).AddSingleton<ProviderService>();
         services.AddSingleton<IStatusContributor>(provider => provider.GetRequiredService<ProviderService>());
@@ -30,12 +28,5 @@ internal static partial class Features
         {
             services.AddSingleton(homeAssistant).AddHostedService<HomeAssistantService>();
         }
-    }
-
-    static partial void AddOperationCommands(RootCommand root)
-    {
-        root.Add(DoctorCommand.Create());
-        root.Add(StatusCommand.Create());
-        root.Add(BenchCommand.Create());
     }
 }

@@ -1,12 +1,12 @@
 using Edge.Daemon.Configuration;
-using Edge.Daemon.Sources;
 using Microsoft.Extensions.DependencyInjection;
 
-namespace Edge.Daemon;
+namespace Edge.Daemon.Sources;
 
-internal static partial class Features
+/// <summary>Adds the configured sources to the daemon.</summary>
+internal static class SourceServices
 {
-    static partial void AddSources(SettingsTable root, IServiceCollection services)
+    public static void Register(SettingsTable root, IServiceCollection services)
     {
         foreach (var create in SourceTables.Read(root))
         {

@@ -65,30 +65,6 @@ internal sealed partial class PipelineHost : IHostedLifecycleService, IDisposabl
     /// <summary>The same, on the one pipeline that owns a station.</summary>
     public Task<T> InvokeAsync<T>(StationId station, Func<Pipeline, T> call) => ShardOf(station).InvokeAsync(call);
 
-    /// <summary>
-    /// Loads a model for each pipeline on the caller's thread, and promotes it without a gap in the watch. The candidates
-    /// go live by themselves once primed and outside an earthquake.
-    /// </summary>
-    public async Task<Candidate[]> ChangeModelAsync(Func<IDetectorEngine> load)
-    {
-        var engines = new ConcurrentQueue<IDetectorEngine>();
-        try
-        {
-            Array.ForEach(shards, _ => engines.Enqueue(load()));
-            return await InvokeAsync(pipeline =>
-            {
-                engines.TryDequeue(out IDetectorEngine? engine);
-                Candidate candidate = pipeline.Propose(engine!);
-                candidate.Promote();
-                return candidate;
-            });
-        }
-        finally
-        {
-            engines.ToList().ForEach(unused => unused.Dispose());
-        }
-    }
-
     /// <summary>Whether every pipeline gets through its queue in time. One that has no data passes.</summary>
     public async Task<bool> IsMakingProgressAsync(TimeSpan limit, CancellationToken cancellation)
     {

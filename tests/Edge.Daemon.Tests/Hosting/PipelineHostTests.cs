@@ -88,7 +88,12 @@ public sealed class PipelineHostTests
         await using var daemon = await HostedDaemon.StartAsync(HostedDaemon.Configure(pipeline: "threads = 2"));
         await daemon.PlayAsync(10, [.. Enumerable.Range(0, 8).Select(i => HostedDaemon.Station($"S{i}"))]);
 
-        Candidate[] candidates = await daemon.Pipelines.ChangeModelAsync(() => new StaLtaEngine());
+        Candidate[] candidates = await daemon.Pipelines.InvokeAsync(pipeline =>
+        {
+            Candidate candidate = pipeline.Propose(new StaLtaEngine());
+            candidate.Promote();
+            return candidate;
+        });
 
         await Eventually.TrueAsync(() => candidates.All(candidate => candidate.State == CandidateState.Live));
         Assert.Equal(candidates.Select(candidate => candidate.Engine), await daemon.Pipelines.InvokeAsync(pipeline => pipeline.Engine));

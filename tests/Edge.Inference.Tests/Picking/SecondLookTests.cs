@@ -25,7 +25,9 @@ public sealed class SecondLookTests
 
         Assert.True(verdict.Confirmed);
         Assert.InRange(verdict.Onset, P - 15, P + 15);
-        Assert.InRange(verdict.UncertaintyS, 0.005, 0.15);
+
+        // CSESnet is trained on labels 0.2 s wide.
+        Assert.InRange(verdict.UncertaintyS, 0.005, replacement == "csesnet" ? 0.25 : 0.15);
         Assert.True(verdict.Snr > 10);
         Assert.InRange(look.SamplesAfter, 100, 350);
     }

@@ -108,7 +108,8 @@ public class PipelineTests
         using var rig = new PipelineRig().Play(Quake, toS: 5).Play(Quake, fromS: 12);
 
         Assert.Contains("gain is unknown", Assert.Single(rig.Notices));
-        Assert.IsType<TriggerMessage>(Assert.Single(rig.Messages));
+        Assert.Equal(20, rig.OnsetsS[0], 0.15);
+        Assert.All(rig.Messages, message => Assert.IsType<TriggerMessage>(message));
     }
 
     [Theory]

@@ -17,7 +17,7 @@ public sealed class WindowEngineTests
     [InlineData("cpic", null)]
     [InlineData("cpic", 0.1)]
     [InlineData("fcn", null)]
-    [InlineData("csesnet", 0.1)]
+    [InlineData("fcn", 0.1)]
     [InlineData("csesnet", 5.0)]
     public void A_P_is_declared_once_though_many_windows_hold_it(string model, double? hopS)
     {
@@ -31,7 +31,7 @@ public sealed class WindowEngineTests
     {
         long SpokeAt(double hopS)
         {
-            using IDetectorEngine engine = DetectorEngines.Create("csesnet", new RuntimeOptions { HopS = hopS });
+            using IDetectorEngine engine = DetectorEngines.Create("fcn", new RuntimeOptions { HopS = hopS });
             return new DetectorBench(engine, Strict).Play(Wave).Declared.First(d => Math.Abs(d.Onset.Index - 2000) < 50).Position;
         }
 

@@ -53,7 +53,7 @@ public sealed class BrowserTests
 
         await served.Daemon.PlayAsync(10, station);
         await Assertions.Expect(page.Locator("#headline")).ToHaveTextAsync(new Regex("shaking (expected|now)$"));
-        await Assertions.Expect(page.Locator("#numeral")).ToHaveTextAsync(new Regex("^(V|VI|VII|VIII)$"));
+        await Assertions.Expect(page.Locator("#numeral")).ToHaveTextAsync(new Regex("^(V|VI|VII|VIII|IX|X)$"));
         await Assertions.Expect(page.Locator("#advice")).ToContainTextAsync(Markup);
         await Assertions.Expect(page.Locator("#events li b").First).ToHaveTextAsync($"XX.{Markup}");
 

@@ -67,7 +67,7 @@ internal sealed record Shaking(double RateHz, double CountsPerMps2, int[][] Coun
         using var files = RecordingSet.Open([SharedData.Find("corpus/continuous/CI.WNM.mseed")], new RecordingOptions(), Assert.Fail);
         var window = new Window();
         files.Play(1).PlayAll(window);
-        return new Shaking(100, 20_000, window.Counts);
+        return new Shaking(100, 10_000, window.Counts);
     }
 
     private sealed class Window : IPacketSink

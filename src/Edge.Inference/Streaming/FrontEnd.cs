@@ -48,7 +48,7 @@ internal sealed class FrontEnd
     private float peak;
     private bool started;
 
-    /// <summary>Writes <see cref="Channels"/> features for each sample. The three inputs are overwritten.</summary>
+    /// <summary>Writes <see cref="Channels"/> features for each sample. The three inputs are high-passed in place.</summary>
     public void Process(Span<float> z, Span<float> n, Span<float> e, Span<float> features)
     {
         if (!started && z.Length > 0)
@@ -64,6 +64,18 @@ internal sealed class FrontEnd
             int length = Math.Min(SampleRing.FrameLength, z.Length - at);
             ProcessFrame(z.Slice(at, length), n.Slice(at, length), e.Slice(at, length), features[(at * Channels)..]);
         }
+    }
+
+    /// <summary>The size of a frame of the vertical that <see cref="Process"/> has been through.</summary>
+    public static float SizeOf(ReadOnlySpan<float> z)
+    {
+        float size = 0;
+        foreach (float sample in z)
+        {
+            size = float.MaxNative(size, Math.Abs(sample));
+        }
+
+        return size;
     }
 
     private void ProcessFrame(Span<float> z, Span<float> n, Span<float> e, Span<float> features)

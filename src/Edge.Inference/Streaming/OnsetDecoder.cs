@@ -11,15 +11,23 @@ internal struct OnsetDecoder(StreamSpec spec, long start)
     private const int PeakBins = 5;
 
     private readonly double warmUntil = start + spec.WarmUpS * SampleRing.RateHz;
+    private readonly Clutter clutter = new();
     private double earliestOnset = double.NegativeInfinity;
 
     /// <summary>The probability that a P began within the bins' reach.</summary>
     public static float Probability(ReadOnlySpan<float> classes) => Math.Min(1, TensorPrimitives.Sum(classes[StreamSpec.FirstOnsetClass..]));
 
+    /// <param name="size">The frame's largest vertical motion.</param>
     /// <param name="end">The index after the frame's last sample.</param>
-    public Onset? Next(ReadOnlySpan<float> classes, float probability, float threshold, long end)
+    public Onset? Next(ReadOnlySpan<float> classes, float probability, float size, float threshold, long end)
     {
-        if (!(probability >= threshold) || end < warmUntil)
+        if (end < warmUntil)
+        {
+            return null;
+        }
+
+        clutter.Observe(probability, size);
+        if (!(probability >= threshold) || !IsConvincing(probability, classes[StreamSpec.SClass], threshold))
         {
             return null;
         }
@@ -34,6 +42,10 @@ internal struct OnsetDecoder(StreamSpec spec, long start)
         earliestOnset = Math.Max(end, onset + spec.RearmS * SampleRing.RateHz);
         return new Onset(Phase.P, Math.Min(onset, end - 1), probability);
     }
+
+    // The threshold is for a quiet site. As odds, it rises with the clutter, and an S counts against a P more than noise does.
+    private readonly bool IsConvincing(float p, float s, float threshold) =>
+        p * (1 - threshold) >= threshold * (1 - p + spec.SWeight * s) * (1 + spec.ClutterWeight * clutter.Count());
 
     private static double AgeInBins(ReadOnlySpan<float> bins)
     {

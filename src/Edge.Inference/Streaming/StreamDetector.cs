@@ -5,11 +5,12 @@ using Edge.Inference.Detection;
 namespace Edge.Inference.Streaming;
 
 /// <summary>One sensor's side of the streaming network: what goes into its row of a batch, and what is made of the answer.</summary>
-internal sealed class StreamDetector(SampleRing ring, long start, StreamSpec spec, float threshold) : Detector(ring, start)
+internal sealed class StreamDetector(SampleRing ring, long start, StreamSpec spec, DelayLayout layout, float threshold) : Detector(ring, start)
 {
     private readonly FrontEnd frontEnd = new();
-    private readonly DelayMemory memory = new(spec);
+    private readonly DelayMemory memory = new(layout);
     private OnsetDecoder decoder = new(spec, start);
+    private float size;
 
     public void Ask(StreamGraph graph, int row)
     {
@@ -20,6 +21,7 @@ internal sealed class StreamDetector(SampleRing ring, long start, StreamSpec spe
         Ring.Read(Component.North, first, n);
         Ring.Read(Component.East, first, e);
         frontEnd.Process(z, n, e, graph.NewFeatures(row));
+        size = FrontEnd.SizeOf(z);
         memory.Recall(graph, row);
     }
 
@@ -31,6 +33,6 @@ internal sealed class StreamDetector(SampleRing ring, long start, StreamSpec spe
         Probability = OnsetDecoder.Probability(classes);
         Declared = float.IsNaN(Probability)
             ? throw new ArithmeticException("The model gave a probability that is not a number.")
-            : decoder.Next(classes, Probability, ThresholdOverride ?? threshold, Position);
+            : decoder.Next(classes, Probability, size, ThresholdOverride ?? threshold, Position);
     }
 }

@@ -37,7 +37,7 @@ internal sealed class StreamEngine : IDetectorEngine
 
     public string Provider => graph.Runner.Model.Provider;
 
-    public Detector CreateDetector(SampleRing ring, long start) => new StreamDetector(ring, start, spec, threshold);
+    public Detector CreateDetector(SampleRing ring, long start) => new StreamDetector(ring, start, spec, graph.Layout, threshold);
 
     public void Step(ReadOnlySpan<Detector> detectors)
     {

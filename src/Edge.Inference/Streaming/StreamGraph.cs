@@ -13,6 +13,7 @@ internal sealed class StreamGraph : IDisposable
     /// <summary>Takes over <paramref name="model"/>.</summary>
     public StreamGraph(OnnxModel model, StreamSpec spec, int maxBatch)
     {
+        Layout = new DelayLayout(spec);
         features = new GraphTensor(spec.Input, [1, StreamSpec.InputWidth], maxBatch);
         classes = new GraphTensor(spec.Output, [1, spec.Classes], maxBatch);
         pasts = Array.ConvertAll(spec.Delays, line => new GraphTensor(line.Input, [1, line.Width * line.Lags.Length], maxBatch));
@@ -21,6 +22,8 @@ internal sealed class StreamGraph : IDisposable
     }
 
     public GraphRunner Runner { get; }
+
+    public DelayLayout Layout { get; }
 
     public int MaxBatch => features.MaxRows;
 

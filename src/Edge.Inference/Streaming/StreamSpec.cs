@@ -15,7 +15,7 @@ internal sealed record DelayLine(string Input, string Output, int Width, int[] L
 internal sealed record StreamSpec
 {
     /// <summary>The output's classes are: nothing, a recent S, then the onset bins.</summary>
-    public const int FirstOnsetClass = 2;
+    public const int SClass = 1, FirstOnsetClass = 2;
 
     public const int InputWidth = 2 * Streaming.FrontEnd.FrameWidth;
 
@@ -41,6 +41,12 @@ internal sealed record StreamSpec
     /// <summary>The least time from one onset to the next.</summary>
     public double RearmS { get; init; } = 0.6;
 
+    /// <summary>Each recent bump of a like size adds this share to the odds that a trigger needs. See <see cref="Clutter"/>.</summary>
+    public double ClutterWeight { get; init; } = 1.5;
+
+    /// <summary>The probability of an S counts this many more times against a P.</summary>
+    public double SWeight { get; init; } = 4;
+
     [JsonIgnore]
     public int Classes => FirstOnsetClass + OnsetBins;
 
@@ -54,6 +60,7 @@ internal sealed record StreamSpec
             $"the delay lines hold more than {MaxStateValues} values",
         { OnsetBins: < 1 or > 1000 } or { OnsetBinS: not (> 0 and <= 0.1) } => "onset_bins must be 1 to 1000, and onset_bin_s at most 0.1",
         { WarmUpS: not (>= 0 and <= 30) } or { RearmS: not (>= 0 and <= 60) } => "warm_up_s must be 0 to 30, and rearm_s 0 to 60",
+        { ClutterWeight: not (>= 0 and <= 100) } or { SWeight: not (>= 0 and <= 100) } => "clutter_weight and s_weight must be 0 to 100",
         _ => null,
     };
 }

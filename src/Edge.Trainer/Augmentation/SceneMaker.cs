@@ -27,7 +27,7 @@ internal sealed class SceneMaker
 
         // A collection counts by the square root of its size, so that no one network's habits prevail; strong motion counts extra.
         Dictionary<string, int> sizes = all.CountBy(quake => quake.Record.Origin).ToDictionary();
-        double Weight(Quake quake) => (quake.Record.IsAccelerometer ? 1.5 : 1) / Math.Sqrt(Math.Max(100, sizes[quake.Record.Origin]));
+        double Weight(Quake quake) => (quake.Record.IsAccelerometer ? 2 : 1) / Math.Sqrt(Math.Max(100, sizes[quake.Record.Origin]));
         quakes = new(all, Weight);
         clearQuakes = new(all.Where(quake => quake.Snr > 6), Weight);
         longLeads = new(all.Where(quake => quake.P > 9 * Second && !quake.Record.PrecededByCoda), Weight);

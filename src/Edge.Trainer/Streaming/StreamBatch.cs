@@ -81,7 +81,7 @@ internal sealed class StreamBatch(int size, int frames)
             return scene.Trust;
         }
 
-        target[scene.S.Exists(s => end - s is > 0 and < Reach) ? 1 : 0] = scene.Trust;
+        target[scene.S.Exists(s => end - s is > 0 and < Reach) ? StreamSpec.SClass : 0] = scene.Trust;
         return 0;
     }
 

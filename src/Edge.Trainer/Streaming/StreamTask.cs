@@ -56,10 +56,10 @@ internal sealed class StreamTask(StreamNetwork network, IEnumerable<LabelledReco
 
     public Review Review(Device device)
     {
-        HeardRecord Hear(LabelledRecord record) => new(record, network.Classify(StreamBatch.Features(record.Waveform), device));
-        StreamSpec spec = StreamNetwork.Spec([]);
-        scenes.Dwell(scenes.NoiseRecords.Select(Hear).SelectMany(heard => heard.Peaks(spec, least: 0.03f)));
-        scenes.Quakes.ForEach(quake => quake.P = FirstOnset(quake.Record, spec, device));
+        HeardRecord Hear(LabelledRecord record) => HeardRecord.Of(record, network.Classify(StreamBatch.Features(record.Waveform), device));
+        StreamSpec spec = StreamNetwork.Spec([]), unaided = spec with { ClutterWeight = 0, SWeight = 0 };
+        scenes.Dwell(scenes.NoiseRecords.Select(Hear).SelectMany(heard => heard.Peaks(unaided, least: 0.03f)));
+        scenes.Quakes.ForEach(quake => quake.P = FirstOnset(quake.Record, unaided, Hear));
         int moved = scenes.Quakes.Count(quake => quake.P != quake.Record.P);
 
         List<HeardRecord> answers = [.. dev.Select(Hear)];
@@ -70,7 +70,7 @@ internal sealed class StreamTask(StreamNetwork network, IEnumerable<LabelledReco
     // Catalogues often mark a strong later phase, such as Pg behind Pn. Left there, the label would teach the network that
     // the true first arrival is noise. So a label gives way to a sure onset shortly before it, if plain amplitude agrees:
     // on the network's word alone, it and the labels would creep ever earlier together. Model-made labels are not from catalogues.
-    private double FirstOnset(LabelledRecord record, StreamSpec spec, Device device)
+    private static double FirstOnset(LabelledRecord record, StreamSpec spec, Func<LabelledRecord, HeardRecord> hear)
     {
         if (record.Text("trace_p_status") == "model-labelled")
         {
@@ -79,8 +79,7 @@ internal sealed class StreamTask(StreamNetwork network, IEnumerable<LabelledReco
 
         double p = record.P!.Value, reach = (record.PrecededByCoda ? 1 : 3) * Second;
         int start = Math.Max(0, (int)p - 9 * Second), length = (int)p - start + Second / 2;
-        float[] classes = network.Classify(StreamBatch.Features(record.Waveform.Excerpt(start, 1, length, quiet: 0)), device);
-        return new HeardRecord(record, classes).Triggers(spec, threshold: 0.7f).Select(trigger => start + trigger.Onset.Index)
+        return hear(record with { Waveform = record.Waveform.Excerpt(start, 1, length, quiet: 0) }).Triggers(spec, threshold: 0.7f).Select(trigger => start + trigger.Onset.Index)
             .FirstOrDefault(onset => onset > p - reach && onset < p - 0.2 * Second
                 && record.Waveform.Level(onset, p) > 3 * record.Waveform.Level(onset - 3 * Second, onset), p);
     }

@@ -1,4 +1,3 @@
-using Edge.Acquisition;
 using Edge.Export.Bundles;
 using Edge.Export.Graphs;
 using Edge.Inference.Bundles;
@@ -18,9 +17,6 @@ internal static class StreamExporter
 {
     private const int CalibrationScenes = 256;
     private const int SelfTestCases = 6;
-    private const double MaxNoiseTriggersPerHour = 8;
-
-    private static readonly float[] Thresholds = [0.4f, 0.5f, 0.6f, 0.7f, 0.75f, 0.8f, 0.85f, 0.9f, 0.95f];
 
     public static ModelBundle Export(Checkpoint checkpoint, ExportRequest request, TextWriter log)
     {
@@ -41,11 +37,8 @@ internal static class StreamExporter
         };
 
         List<HeardRecord> heard = Hear(graphs[Precision.Int8], spec, request.Dev);
-        List<HeardRecord> noise = Hear(graphs[Precision.Int8], spec, Variants(request.Dev.Where(record => record.IsNoise)));
-        Dictionary<float, double> noisiest = Thresholds.ToDictionary(threshold => threshold, threshold => noise.GroupBy(record => record.Record.Origin)
-            .Select(site => TriggerScores.Of([.. site], spec, threshold).NoiseTriggersPerHour).DefaultIfEmpty(double.NaN).Max());
-        Array.ForEach(Thresholds, threshold => log.WriteLine($"dev, int8 {TriggerScores.Of(heard, spec, threshold)}, noisiest collection {noisiest[threshold]:F1}/h"));
-        float chosen = request.Threshold ?? Choose(noisiest);
+        List<HeardRecord> noise = Hear(graphs[Precision.Int8], spec, ThresholdChoice.NoiseVariants(request.Dev));
+        float chosen = ThresholdChoice.Choose(heard, noise, spec, request.Threshold, log);
         TriggerScores int8 = TriggerScores.Of(heard, spec, chosen), full = TriggerScores.Of(Hear(graphs[Precision.Float], spec, request.Dev), spec, chosen);
         log.WriteLine($"chosen, int8 {int8}\nchosen, float {full}");
 
@@ -65,26 +58,10 @@ internal static class StreamExporter
         return BundleWriter.Write(request.Folder, manifest, graphs, [.. cases.Select(frame => Inputs(spec, [frame]))], checkpoint);
     }
 
-    // The most sensitive threshold that is quiet enough where it is noisiest. A mean over sites would be set by the quiet ones.
-    private static float Choose(Dictionary<float, double> noisiest) => noisiest.Values.Any(double.IsNaN)
-        ? throw new InputException("the dev split has no noise to choose a threshold on. Give --threshold.")
-        : Thresholds.FirstOrDefault(threshold => noisiest[threshold] <= MaxNoiseTriggersPerHour, Thresholds[^1]);
-
-    // An hour of noise gives a handful of triggers. Hearing each record turned and stretched several ways steadies that count.
-    private static List<LabelledRecord> Variants(IEnumerable<LabelledRecord> noise)
-    {
-        var random = new Random(1);
-        return [.. from record in noise
-                   let wave = record.Waveform.WithoutDrift()
-                   where wave.Length >= 20 * Waves.Second
-                   from pace in (double[])[0.8, 0.9, 1, 1, 1.1, 1.25]
-                   select record with { Waveform = wave.Excerpt(0, pace, (int)(wave.Length / pace), wave.Length).Reorient(random) }];
-    }
-
     private static List<HeardRecord> Hear(byte[] graph, StreamSpec spec, IReadOnlyList<LabelledRecord> records)
     {
         using var player = new StreamPlayer(graph, spec);
-        return [.. records.Zip(player.Play(records.Select(record => record.Waveform)), (record, classes) => new HeardRecord(record, classes))];
+        return [.. records.Zip(player.Play(records.Select(record => record.Waveform)), HeardRecord.Of)];
     }
 
     // Every frame that suspects a P and a sample of the rest, so that the rare large activations of an onset are not clipped as outliers.

@@ -21,7 +21,7 @@ internal sealed class StreamPlayer(byte[] model, StreamSpec spec) : IDisposable
     {
         int[] frames = Array.ConvertAll(features, record => record.Length / FrontEnd.FrameWidth);
         float[][] answers = Array.ConvertAll(frames, count => new float[count * spec.Classes]);
-        DelayMemory[] memories = Array.ConvertAll(frames, _ => new DelayMemory(spec));
+        DelayMemory[] memories = Array.ConvertAll(frames, _ => new DelayMemory(graph.Layout));
         for (int frame = 0; frame < frames.Max(); frame++)
         {
             int[] playing = [.. Enumerable.Range(0, frames.Length).Where(record => frame < frames[record])];

@@ -13,10 +13,10 @@ internal sealed record PgvRelation(double Intercept, double SigmaLog10)
     public const double MostGrowth = 20;
 
     /// <summary>The default, from <c>edge-trainer fit-warning</c>.</summary>
-    public static PgvRelation ThreeComponent { get; } = new(0.956, 0.37) { Pa = -0.1, Pv = 0.6, Pd = 0.1, HorizontalPv = 0.4, VerticalRatio = 1.1, LeastPvFactor = 4 };
+    public static PgvRelation ThreeComponent { get; } = new(1.044, 0.37) { Pa = -0.2, Pv = 0.4, Pd = 0.2, HorizontalPv = 0.6, VerticalRatio = 1.2, LeastPvFactor = 4 };
 
     /// <summary>From the same command. It stands in for a relation that needs horizontals on a sensor that has none.</summary>
-    public static PgvRelation Vertical { get; } = new(0.756, 0.41) { Pv = 0.9, Pd = 0.1, LeastPvFactor = 4 };
+    public static PgvRelation Vertical { get; } = new(0.473, 0.45) { Pa = 0.2, Pv = 0.6, Pd = 0.2, LeastPvFactor = 4 };
 
     /// <summary>The relations that a configuration can name. docs/warning.md gives their sources.</summary>
     public static IReadOnlyDictionary<string, PgvRelation> Named { get; } = new OrderedDictionary<string, PgvRelation>

@@ -1,5 +1,6 @@
 using Edge.Inference.GroundMotion;
 using Edge.Trainer.DataSets;
+using MathNet.Numerics.Distributions;
 using MathNet.Numerics.Statistics;
 
 namespace Edge.Trainer.Warning;
@@ -13,8 +14,11 @@ namespace Edge.Trainer.Warning;
 /// </summary>
 internal sealed class RelationFit
 {
-    /// <summary>The most records under 1 cm/s, the small earthquakes at their weight included, that may raise the default alarm.</summary>
-    public const double NeedlessShare = 0.04;
+    /// <summary>The most records under 1 cm/s, the small earthquakes at their weight included, that may raise the default alarm in service.</summary>
+    public const double NeedlessShare = 0.05;
+
+    // How sure the fit's few weak records must make us of that.
+    private const double Confidence = 0.9;
 
     // The weight of all the small earthquakes together, over that of the weak records with an observed PGV.
     private const double SmallWeight = 0.15;
@@ -29,6 +33,9 @@ internal sealed class RelationFit
 
     // Each record also counts at these sizes, which smooths the figures of a few dozen strong records.
     private static readonly double[] Sizes = [0.5, 0.7, 1, 1.4, 2];
+
+    // Shapes are compared at several shares of needless alarms. At any one, a single record would decide.
+    private static readonly double[] TrialShares = [0.02, 0.03, 0.04, 0.05];
 
     public RelationFit(IReadOnlyList<LabelledRecord> records)
     {
@@ -54,6 +61,10 @@ internal sealed class RelationFit
             .Where(cmS => cmS >= GrowthCurve.WeakCmS && cmS < GrowthCurve.StrongCmS).Select(cmS => Math.Log(curve.PgvCmS / cmS)))
         .Mean());
 
+    /// <summary>The largest share of so many weak records that may alarm, if the share of all such records is to be under <see cref="NeedlessShare"/>.</summary>
+    public static double AllowedShare(int records) =>
+        Enumerable.Range(0, records).LastOrDefault(alarms => Binomial.CDF(NeedlessShare, records, alarms) <= 1 - Confidence) / (double)records;
+
     private static IEnumerable<double> Steps(double first, double last) =>
         Enumerable.Range(0, (int)Math.Round((last - first) * 10) + 1).Select(step => Math.Round(first + step / 10.0, 1));
 
@@ -70,19 +81,20 @@ internal sealed class RelationFit
 
     private PgvRelation Best(IEnumerable<PgvRelation> shapes)
     {
-        PgvRelation best = shapes.Select(Calibrated).MaxBy(Earliness)!;
+        PgvRelation shape = shapes.MaxBy(shape => TrialShares.Sum(share => Earliness(Calibrated(shape, share))))!;
+        PgvRelation best = Calibrated(shape, AllowedShare(Observed.Count(curve => curve.PgvCmS < GrowthCurve.WeakCmS)));
         IEnumerable<double> residuals = Observed.SelectMany(curve => Estimates(curve, best).Take(curve.Peaks.Count(peaks => peaks.HorizontalCmS < curve.PgvCmS / 2))
             .Skip(FirstFrame).Select(estimate => Math.Log10(curve.PgvCmS / estimate)));
         return best with { SigmaLog10 = Math.Round(residuals.RootMeanSquare(), 2) };
     }
 
-    /// <summary>Gives a shape the largest factor at which weak records seldom raise the alarm.</summary>
-    private PgvRelation Calibrated(PgvRelation shape)
+    /// <summary>Gives a shape the largest factor at which no more than this share of weak records raise the alarm.</summary>
+    private PgvRelation Calibrated(PgvRelation shape, double share)
     {
         List<double> Highest(IEnumerable<GrowthCurve> curves, double[] sizes) =>
             [.. from curve in curves let top = Estimates(curve, shape).LastOrDefault() from size in sizes where size * curve.PgvCmS < GrowthCurve.WeakCmS select size * top];
         List<double> observed = Highest(Observed, Sizes), small = Highest(Small, [1]);
-        double allowed = NeedlessShare * (1 + (small.Count > 0 ? SmallWeight : 0));
+        double allowed = share * (1 + (small.Count > 0 ? SmallWeight : 0));
         double limit = observed.Select(top => (Top: top, Weight: 1.0 / observed.Count)).Concat(small.Select(top => (Top: top, Weight: SmallWeight / small.Count)))
             .OrderByDescending(record => record.Top).First(record => (allowed -= record.Weight) < 0).Top;
         return shape with { Intercept = Math.Floor(1000 * Math.Log10(GrowthCurve.StrongCmS / limit)) / 1000, LeastPvFactor = LeastPvFactor };

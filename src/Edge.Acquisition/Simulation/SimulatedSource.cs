@@ -22,27 +22,35 @@ internal sealed class SimulatedSource(IReadOnlyList<StationId> stations, Scenari
 
     public SourceHealth Health => new(true, Volatile.Read(ref packets), 0, 0, null);
 
-    public async Task RunAsync(IPacketSink sink, CancellationToken cancellation)
+    public Task RunAsync(IPacketSink sink, CancellationToken cancellation)
     {
         const double PacketS = SimulatedStation.PacketS;
         long began = time.GetTimestamp();
         Timestamp start = Timestamp.From(time.GetUtcNow()).AddSeconds(1.0 / SampleRing.RateHz - HeadStartS);
         SimulatedStation[] sensors = [.. stations.Select((id, i) => new SimulatedStation(id, scenario with { Seed = scenario.Seed + i }, start))];
-        for (long tick = 1; (tick - 0.5) * PacketS < DurationS; tick++)
+        long tick = 1;
+        return PollingLoop.RunAsync(SendWhatIsDue, time, cancellation);
+
+        TimeSpan? SendWhatIsDue()
         {
-            cancellation.ThrowIfCancellationRequested();
-            double earlyS = (tick * PacketS - HeadStartS) / Speed - time.GetElapsedTime(began).TotalSeconds;
-            if (earlyS > 0)
+            for (; (tick - 0.5) * PacketS < DurationS; tick++)
             {
-                await Task.Delay(TimeSpan.FromMilliseconds(Math.Ceiling(earlyS * 1000)), time, cancellation);
+                cancellation.ThrowIfCancellationRequested();
+                double earlyS = (tick * PacketS - HeadStartS) / Speed - time.GetElapsedTime(began).TotalSeconds;
+                if (earlyS > 1e-6)
+                {
+                    return TimeSpan.FromMilliseconds(Math.Ceiling(earlyS * 1000));
+                }
+
+                foreach (SimulatedStation sensor in sensors)
+                {
+                    sensor.Send(sink);
+                }
+
+                Volatile.Write(ref packets, tick * 3 * sensors.Length);
             }
 
-            foreach (SimulatedStation sensor in sensors)
-            {
-                sensor.Send(sink);
-            }
-
-            Volatile.Write(ref packets, tick * 3 * sensors.Length);
+            return null;
         }
     }
 }

@@ -10,7 +10,7 @@ internal sealed class SteppedTime(Timestamp start) : FakeTimeProvider(start.UtcD
 
     public void MoveTo(Timestamp time) => SetUtcNow(time.UtcDateTime);
 
-    public override ITimer CreateTimer(TimerCallback callback, object state, TimeSpan dueTime, TimeSpan period) => period == Timeout.InfiniteTimeSpan
+    public override ITimer CreateTimer(TimerCallback callback, object state, TimeSpan dueTime, TimeSpan period) => period == Timeout.InfiniteTimeSpan && dueTime.TotalSeconds > 0.1
         ? System.CreateTimer(callback, state, TimeSpan.FromMilliseconds(10), period)
         : base.CreateTimer(callback, state, dueTime, period);
 }

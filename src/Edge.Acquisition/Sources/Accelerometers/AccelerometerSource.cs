@@ -33,13 +33,17 @@ internal sealed class AccelerometerSource(string name, Func<IAccelerometer> open
             using IAccelerometer chip = await Task.Run(open, cancellation);
             var feed = new ClocklessFeed(channels, clock, new Gain(chip.CountsPerG / StandardGravity, MotionKind.Acceleration));
             feed.Restart(sink);
-            using var timer = new PeriodicTimer(PollInterval, time);
-            for (int empty = 0; empty < MaxEmptyPolls; await timer.WaitForNextTickAsync(cancellation))
-            {
-                empty = Poll(chip, feed, sink) ? 0 : empty + 1;
-            }
+            int empty = 0;
+            await PollingLoop.RunAsync(PollOnce, time, cancellation);
 
-            throw new IOException("the chip has stopped measuring");
+            TimeSpan? PollOnce()
+            {
+                long began = time.GetTimestamp();
+                empty = Poll(chip, feed, sink) ? 0 : empty + 1;
+                return empty < MaxEmptyPolls
+                    ? TimeSpan.FromTicks(Math.Max(0, (PollInterval - time.GetElapsedTime(began)).Ticks))
+                    : throw new IOException("the chip has stopped measuring");
+            }
         }
         catch (Exception e) when (e is IOException or Win32Exception or UnauthorizedAccessException or NotSupportedException)
         {

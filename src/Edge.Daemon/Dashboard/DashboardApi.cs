@@ -30,11 +30,14 @@ internal sealed class DashboardApi(
             "/api/stations" => response.SendJsonAsync(stations.Describe(query["find"].ToString())),
             "/api/events" => response.SendJsonAsync(recent.Describe()),
             "/api/live" => response.SendJsonAsync(await LiveAsync(query)),
+            "/api/news" => response.SendJsonAsync(await events.NextEditionAsync(NumberIn(query, "known") ?? -1, context.RequestAborted)),
             "/api/download" => DownloadAsync(response, query["event"].ToString(), query["format"].ToString()),
             ['/', .. string name] => response.SendAssetAsync(name),
             _ => response.SendNotFoundAsync(),
         });
     }
+
+    private static long? NumberIn(IQueryCollection query, string name) => long.TryParse(query[name], CultureInfo.InvariantCulture, out long number) ? number : null;
 
     private static Task SendHealthAsync(HttpResponse response, Health health) => response.SendTextAsync(
         string.Concat(health.Problems.Select(problem => Commands.Terminal.OneLine(problem.Text)).Prepend(health.StateName).Select(line => line + "\n")),
@@ -53,7 +56,7 @@ internal sealed class DashboardApi(
             return live;
         }
 
-        long after = long.TryParse(query["after"], CultureInfo.InvariantCulture, out long index) ? index : 0;
+        long after = NumberIn(query, "after") ?? 0;
         string? sensor = query["sensor"];
         live["origin"] = Output.MessageJson.NameOf(origins.Of(id));
         live["events"] = new JsonArray([.. events.Of(id).Select(summary => summary.ToJson())]);

@@ -24,6 +24,8 @@ internal sealed class EventBoard(StationOrigins origins, TimeProvider time) : IM
     private readonly Queue<Slot> recent = new();
     private readonly Dictionary<StationId, Slot> alarms = [];
     private readonly Dictionary<string, long> counts = new() { ["trigger"] = 0, ["pick"] = 0, ["arrival"] = 0, ["warning"] = 0, ["shaking"] = 0, ["alarm"] = 0 };
+    private TaskCompletionSource? awaited;
+    private long edition;
 
     /// <summary>Messages by type, and under <c>alarm</c> the events that raised one.</summary>
     public IReadOnlyDictionary<string, long> Counts => Read(() => counts.ToDictionary());
@@ -61,6 +63,13 @@ internal sealed class EventBoard(StationOrigins origins, TimeProvider time) : IM
         return current.MaxBy(summary => summary.Warning!.PredictedMmi) is { } worst ? new JsonObject { ["stations"] = current.Count, ["event"] = worst.ToJson() } : null;
     }
 
+    /// <summary>Waits until there has been a trigger or an alarm since the edition that a viewer knows, and returns the present one.</summary>
+    public async Task<long> NextEditionAsync(long known, CancellationToken cancellation)
+    {
+        await Read(() => edition != known ? Task.CompletedTask : (awaited ??= new(TaskCreationOptions.RunContinuationsAsynchronously)).Task).WaitAsync(cancellation);
+        return Read(() => edition);
+    }
+
     public void Publish(StationMessage message)
     {
         long now = time.GetTimestamp();
@@ -74,6 +83,13 @@ internal sealed class EventBoard(StationOrigins origins, TimeProvider time) : IM
             if (slot.Summary.Alarm && slot.Summary.StirredAt == now)
             {
                 alarms[message.Header.Station] = slot;
+            }
+
+            if (message is TriggerMessage or WarningMessage { Alarm: true })
+            {
+                edition++;
+                awaited?.SetResult();
+                awaited = null;
             }
         }
     }

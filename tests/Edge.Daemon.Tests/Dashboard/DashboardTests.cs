@@ -136,6 +136,22 @@ public sealed class DashboardTests
         Assert.Null(board.DescribeAlarm());
     }
 
+    [Fact]
+    public async Task A_request_for_news_is_held_until_there_is_an_earthquake()
+    {
+        await using Served served = await Served.StartAsync();
+        SimulatedStation station = HostedDaemon.Station("ONE");
+        string known = await served.Http.GetStringAsync("/api/news");
+
+        Task<string> news = served.Http.GetStringAsync($"/api/news?known={known}");
+        await served.Daemon.PlayAsync(6, station);
+        await served.Http.GetStringAsync("/api/status");
+        Assert.False(news.IsCompleted);
+
+        await served.Daemon.PlayAsync(16, station);
+        Assert.NotEqual(known, await news.WaitAsync(Eventually.Patience));
+    }
+
     [Theory]
     [InlineData("listen = '8642'", "line 2: dashboard.listen is \"8642\" but must be an address and a port")]
     [InlineData("listen = '0.0.0.0'", "must be an address and a port")]

@@ -1,9 +1,12 @@
-// Polls the daemon: often for the alarm and the waveforms, and less often for the rest.
+// Polls the daemon, often for the waveforms and seldom for the rest. A trigger or an alarm cuts every wait short.
 import { $, clock, duration, element, fill, write } from "./format.js";
 import { showBanner, showEvents, showHealth, showStations } from "./panels.js";
 import { Plot } from "./plot.js";
 
-const LIVE_MS = 250, OVERVIEW_MS = 2000, PATIENCE_MS = 8000;
+const LIVE_MS = 500, OVERVIEW_MS = 5000, PATIENCE_MS = 8000;
+
+// However much news a large gateway has, the page asks no more often than this.
+const LEAST_LIVE_MS = 150, LEAST_OVERVIEW_MS = 1000;
 
 const plot = new Plot($("plot"));
 const state = { offline: false, live: null, status: null, list: null, station: null, sensor: "" };
@@ -11,8 +14,10 @@ const state = { offline: false, live: null, status: null, list: null, station: n
 /** The station in the address, which makes a view that can be bookmarked. */
 const pinned = () => new URLSearchParams(location.search).get("station");
 
-async function get(path, parameters = {}) {
-  const response = await fetch(`api/${path}?${new URLSearchParams(parameters)}`, { signal: AbortSignal.timeout(PATIENCE_MS) });
+const sleep = ms => new Promise(resolve => setTimeout(resolve, ms));
+
+async function get(path, parameters = {}, signal = AbortSignal.timeout(PATIENCE_MS)) {
+  const response = await fetch(`api/${path}?${new URLSearchParams(parameters)}`, { signal });
   if (!response.ok) throw new Error(`${path}: ${response.status}`);
   return response.json();
 }
@@ -65,15 +70,40 @@ async function refreshOverview() {
   showStations(list, state.station);
   showEvents(events);
   showBanner(state);
+  if (state.station === null) hurryOverview();
 }
 
 // A failure is shown by refreshLive, and the next round tries again.
 const attempt = refresh => refresh().catch(error => console.debug(error));
 
-async function repeat(refresh, intervalMs) {
-  for (;;) {
-    await attempt(refresh);
-    await new Promise(resolve => setTimeout(resolve, intervalMs));
+/** Refreshes for ever, and returns a function that brings the next round forward. */
+function repeat(refresh, intervalMs, leastMs) {
+  let hurry;
+  (async () => {
+    for (;;) {
+      const hurried = new Promise(resolve => { hurry = resolve; });
+      await attempt(refresh);
+      await Promise.all([sleep(leastMs), Promise.race([sleep(intervalMs), hurried])]);
+    }
+  })();
+  return () => hurry();
+}
+
+/** The daemon holds each request until it has news. A browser has few connections, so a hidden tab gives its one up. */
+async function followNews(heard) {
+  let request = new AbortController();
+  document.addEventListener("visibilitychange", () => request.abort());
+  for (let known = -1; ; request = new AbortController()) {
+    try {
+      if (!document.hidden) {
+        known = await get("news", { known }, request.signal);
+        heard();
+      }
+      await sleep(document.hidden ? LIVE_MS : LEAST_LIVE_MS);
+    } catch {
+      known = -1;
+      await sleep(LEAST_OVERVIEW_MS);
+    }
   }
 }
 
@@ -92,5 +122,5 @@ $("sensor").addEventListener("change", () => {
 });
 
 select(pinned());
-repeat(refreshOverview, OVERVIEW_MS);
-repeat(refreshLive, LIVE_MS);
+const hurryOverview = repeat(refreshOverview, OVERVIEW_MS, LEAST_OVERVIEW_MS), hurryLive = repeat(refreshLive, LIVE_MS, LEAST_LIVE_MS);
+followNews(() => [hurryLive(), hurryOverview()]);

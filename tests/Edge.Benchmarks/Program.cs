@@ -13,18 +13,23 @@ packet.SetAction(_ =>
     return BenchmarkRunner.Run<PacketBenchmark>(DefaultConfig.Instance.AddJob(job)).Reports.All(report => report.Success) ? 0 : 1;
 });
 
+var frames = new Option<int>("--record-frames") { Description = "The length of a record, in tenths of a second.", DefaultValueFactory = _ => 1 };
+frames.AcceptOnlyFromAmong("1", "2", "5", "10");
+Command load = Sized("load", "Live stations through edge run, a tenth of which feel one earthquake.", "--stations", 5000, (count, parsed) => LoadRun.RunAsync(count, parsed.GetValue(frames)));
+load.Add(frames);
+
 return await new RootCommand("Measures Edge. Run it on an idle machine.")
 {
     packet,
-    Sized("load", "Live stations through edge run, a tenth of which feel one earthquake.", "--stations", 5000, LoadRun.RunAsync),
-    Sized("latency", "From the deciding packet to the trigger at a subscriber.", "--triggers", 200, LatencyRun.RunAsync),
-    Sized("endurance", "Days of data with gaps, clock steps, broker restarts and model swaps.", "--days", 30, EnduranceRun.RunAsync),
+    load,
+    Sized("latency", "From the deciding packet to the trigger at a subscriber.", "--triggers", 200, (count, _) => LatencyRun.RunAsync(count)),
+    Sized("endurance", "Days of data with gaps, clock steps, broker restarts and model swaps.", "--days", 30, (count, _) => EnduranceRun.RunAsync(count)),
 }.Parse(args).InvokeAsync();
 
-static Command Sized(string name, string description, string flag, int usual, Func<int, Task<object>> run)
+static Command Sized(string name, string description, string flag, int usual, Func<int, ParseResult, Task<object>> run)
 {
     var size = new Option<int>(flag) { DefaultValueFactory = _ => usual };
     var command = new Command(name, description) { size };
-    command.SetAction(async (parsed, _) => Console.WriteLine(System.Text.Json.JsonSerializer.Serialize(await run(parsed.GetValue(size)), Edge.Inference.Bundles.Manifest.Json)));
+    command.SetAction(async (parsed, _) => Console.WriteLine(System.Text.Json.JsonSerializer.Serialize(await run(parsed.GetValue(size), parsed), Edge.Inference.Bundles.Manifest.Json)));
     return command;
 }

@@ -2,6 +2,19 @@ using Edge.Acquisition.Streams;
 
 namespace Edge.Daemon.Hosting;
 
+/// <summary>What a packet does when the pipeline is behind.</summary>
+internal enum Patience
+{
+    /// <summary>Its source cannot wait, so it is dropped if the queue is full.</summary>
+    None,
+
+    /// <summary>Live data that a server will hold. It waits once the queue is nearly full, since a gap would blind its station for longer.</summary>
+    Live,
+
+    /// <summary>Old data. It waits for the queue to be nearly empty, and so puts little in front of live data.</summary>
+    Backlog,
+}
+
 /// <summary>
 /// Carries packets from any number of sources to one pipeline thread. Sources fill one batch while the pipeline works
 /// through the other, so the busier the pipeline, the larger its batches.
@@ -10,9 +23,6 @@ internal sealed class PacketQueue(int maxPackets = PacketQueue.DefaultPackets, i
 {
     public const int DefaultPackets = 1 << 17;
     public const int DefaultSamples = 1 << 21;
-
-    /// <summary>A source that can wait fills only this share of the queue, and so puts little in front of live data.</summary>
-    private const int PatientShare = 64;
 
     private readonly object gate = new();
     private PacketBatch filling = new(maxPackets, maxSamples);
@@ -24,12 +34,12 @@ internal sealed class PacketQueue(int maxPackets = PacketQueue.DefaultPackets, i
     /// <summary>Packets that found the queue full.</summary>
     public long Dropped { get; private set; }
 
-    /// <param name="patient">Wait for room rather than be dropped.</param>
-    public void Add(in Packet packet, Timestamp arrival, bool patient)
+    public void Add(in Packet packet, Timestamp arrival, Patience patience)
     {
+        double share = patience switch { Patience.Backlog => 1 / 64.0, Patience.Live => 0.75, _ => double.PositiveInfinity };
         lock (gate)
         {
-            while (patient && !closed && (filling.Count > maxPackets / PatientShare || filling.SampleCount > maxSamples / PatientShare))
+            while (!closed && (filling.Count > share * maxPackets || filling.SampleCount > share * maxSamples))
             {
                 addersAsleep = true;
                 Monitor.Wait(gate);

@@ -1,5 +1,6 @@
 using Edge.Acquisition.Simulation;
 using Edge.Acquisition.Sources;
+using Edge.Acquisition.Sources.SeedLink;
 using Edge.Acquisition.Streams;
 using Edge.Daemon.Mqtt;
 using Edge.Daemon.Output;
@@ -25,7 +26,7 @@ internal sealed partial class SourceRunner(IEnumerable<ISource> sources, Pipelin
     private async Task RunAsync(ISource source, CancellationToken stopping)
     {
         DataOrigin origin = source switch { SimulatedSource => DataOrigin.Simulation, FileSource => DataOrigin.Replay, _ => DataOrigin.Live };
-        var inlet = new Inlet(host, origin, origins, time);
+        var inlet = new Inlet(host, origin, source is SeedLinkSource ? Patience.Live : Patience.None, origins, time);
         var backoff = new Backoff(TimeSpan.FromSeconds(1), TimeSpan.FromMinutes(1), Random.Shared);
         while (!stopping.IsCancellationRequested)
         {
@@ -68,7 +69,7 @@ internal sealed partial class SourceRunner(IEnumerable<ISource> sources, Pipelin
     private static partial void LogEnded(ILogger log, string source);
 
     /// <summary>One source's way into the queues. It is thread-safe for a live source; the others have one thread.</summary>
-    private sealed class Inlet(PipelineHost host, DataOrigin origin, StationOrigins origins, TimeProvider time) : IPacketSink
+    private sealed class Inlet(PipelineHost host, DataOrigin origin, Patience patience, StationOrigins origins, TimeProvider time) : IPacketSink
     {
         /// <summary>Data this old are a server's backlog, which comes as fast as it is read and can as well wait.</summary>
         private const double BacklogS = 30;
@@ -95,7 +96,8 @@ internal sealed partial class SourceRunner(IEnumerable<ISource> sources, Pipelin
             }
 
             var now = Timestamp.From(time.GetUtcNow());
-            host.ShardOf(packet.Channel.Station).Queue.Add(packet, now, patient: origin != DataOrigin.Live || (!announcing && now.SecondsSince(packet.Start) > BacklogS));
+            bool isBacklog = origin != DataOrigin.Live || (!announcing && now.SecondsSince(packet.Start) > BacklogS);
+            host.ShardOf(packet.Channel.Station).Queue.Add(packet, now, isBacklog ? Patience.Backlog : patience);
         }
     }
 }

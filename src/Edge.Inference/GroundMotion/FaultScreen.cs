@@ -134,13 +134,16 @@ internal sealed class FaultScreen(SampleRing ring, SensorGain gain)
     {
         // The envelope of the change from sample to sample, which no offset disturbs, in bins of 0.05 s.
         const int bin = 5, binsBefore = 5, binsLately = 6;
-        Span<float> envelope = stackalloc float[Length / bin];
+        Span<float> envelope = stackalloc float[Length / bin], largest = stackalloc float[Length], change = stackalloc float[Length - 1];
         for (int c = 0; c < 3; c++)
         {
-            for (int i = 1; i < Length; i++)
-            {
-                envelope[i / bin] = float.MaxNative(envelope[i / bin], Math.Abs(gal[c * Length + i] - gal[c * Length + i - 1]));
-            }
+            TensorPrimitives.Subtract(gal.Slice(c * Length + 1, Length - 1), gal.Slice(c * Length, Length - 1), change);
+            TensorPrimitives.MaxMagnitude(largest[1..], change, largest[1..]);
+        }
+
+        for (int i = 0; i < Length; i++)
+        {
+            envelope[i / bin] = float.MaxNative(envelope[i / bin], Math.Abs(largest[i]));
         }
 
         float peak = TensorPrimitives.Max<float>(envelope);

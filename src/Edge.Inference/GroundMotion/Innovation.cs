@@ -26,16 +26,15 @@ internal static class Innovation
     /// <param name="band">Shorter than <paramref name="gal"/> by one less than <see cref="BandLength"/>.</param>
     public static void BandPass(ReadOnlySpan<float> gal, Span<float> band)
     {
-        for (int i = 0; i < band.Length; i++)
+        Span<float> rise = stackalloc float[gal.Length - Lag];
+        TensorPrimitives.Subtract(gal[Lag..], gal[..^Lag], rise);
+        rise[..band.Length].CopyTo(band);
+        for (int k = 1; k < Lag; k++)
         {
-            float sum = 0;
-            for (int k = i; k < i + Lag; k++)
-            {
-                sum += gal[k + Lag] - gal[k];
-            }
-
-            band[i] = sum / Lag;
+            TensorPrimitives.Add(band, rise.Slice(k, band.Length), band);
         }
+
+        TensorPrimitives.Multiply(band, 1f / Lag, band);
     }
 
     /// <summary>The RMS of what a two-term autoregression leaves of the last block.</summary>

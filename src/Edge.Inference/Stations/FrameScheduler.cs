@@ -12,6 +12,9 @@ internal sealed class FrameScheduler(IDetectorEngine engine, Func<Exception, IDe
     // Small enough that a sensor's data are still in cache when its frame is finished.
     private const int GroupSize = 64;
 
+    // A group that has more frames goes on while it is in cache, so a backlog is cheaper than live data and shrinks. This bounds the others' wait.
+    private const int MostFramesInARow = 10;
+
     private readonly Queue<Sensor> ready = new();
     private readonly List<Sensor> group = new(GroupSize);
     private readonly List<Detector> detectors = new(GroupSize);
@@ -104,21 +107,37 @@ internal sealed class FrameScheduler(IDetectorEngine engine, Func<Exception, IDe
             }
         }
 
-        if (group.Count == 0 || !TryStep(shared!))
+        for (int turn = 1; group.Count > 0 && TryStep(shared!); turn++)
         {
-            return;
-        }
+            if (!FinishFrames() || turn == MostFramesInARow)
+            {
+                foreach (Sensor sensor in group)
+                {
+                    Wake(sensor);
+                }
 
-        foreach (Sensor sensor in group)
+                return;
+            }
+        }
+    }
+
+    /// <returns>Whether the whole group can go straight on to another frame.</returns>
+    private bool FinishFrames()
+    {
+        bool more = true;
+        for (int i = 0; i < group.Count; i++)
         {
+            Sensor sensor = group[i];
             if (sensor.FinishFrame())
             {
                 Frames++;
                 Candidate?.Observe(sensor);
             }
 
-            Wake(sensor);
+            more &= sensor.Detector == detectors[i] && detectors[i].HasFrame;
         }
+
+        return more && Candidate is null;
     }
 
     private bool TryStep(IDetectorEngine shared)

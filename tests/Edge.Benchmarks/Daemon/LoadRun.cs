@@ -4,36 +4,37 @@ using Edge.Acquisition.Streams;
 
 namespace Edge.Benchmarks.Daemon;
 
-/// <summary>Stations in real time, in 0.1 s records. The feed and the broker share the machine with the daemon.</summary>
+/// <summary>Stations in real time. The feed and the broker share the machine with the daemon.</summary>
 internal static class LoadRun
 {
-    private const int Packets = 1200;
+    private const int Frames = 1200;
     private const int PArrivalS = 70;
 
-    // Stations report in this many groups, spread over each 0.1 s.
+    // Stations report in this many groups, spread over the length of a record.
     private const int Slices = 10;
 
-    public static async Task<object> RunAsync(int count)
+    public static async Task<object> RunAsync(int count, int recordFrames)
     {
         FedStation[] stations = [.. Enumerable.Range(0, count).Select(number => new FedStation(number))];
-        int[][] quiet = RecordFeed.Counts(new Scenario(1), Packets / 10 + 1), shaken = RecordFeed.Counts(new Scenario(2, new Earthquake(PArrivalS + 1)), Packets / 10 + 1);
+        int[][] quiet = RecordFeed.Counts(new Scenario(1), Frames / 10 + 1), shaken = RecordFeed.Counts(new Scenario(2, new Earthquake(PArrivalS + 1)), Frames / 10 + 1);
         static bool Feels(int station) => station / Slices % 10 == 0;
         await using Rig rig = await Rig.StartAsync(stations.Select(station => station.Id), _ => Task.FromResult($"[pipeline]\nthreads = {Environment.ProcessorCount}"));
 
         var start = Timestamp.FromUnixSeconds(DateTimeOffset.UtcNow.ToUnixTimeMilliseconds() / 1000.0 - 0.1);
         long began = Stopwatch.GetTimestamp();
+        double DueS(int frame, int slice) => (frame - frame % recordFrames + recordFrames - 1 + (double)recordFrames * slice / Slices) / 10;
         double quietCpuS = 0, feedLateS = 0;
-        for (int packet = 0; packet < Packets; packet++)
+        for (int frame = 0; frame < Frames; frame += recordFrames)
         {
-            quietCpuS += packet switch { 300 => -rig.Usage().CpuS, 600 => rig.Usage().CpuS, _ => 0 };
+            quietCpuS += frame switch { 300 => -rig.Usage().CpuS, 600 => rig.Usage().CpuS, _ => 0 };
             for (int slice = 0; slice < Slices; slice++)
             {
-                double lateS = Stopwatch.GetElapsedTime(began).TotalSeconds - DueS(packet, slice);
+                double lateS = Stopwatch.GetElapsedTime(began).TotalSeconds - DueS(frame, slice);
                 feedLateS = Math.Max(feedLateS, lateS);
                 Thread.Sleep(TimeSpan.FromSeconds(Math.Max(0, -lateS)));
                 for (int i = slice; i < count; i += Slices)
                 {
-                    rig.Feed.Add(stations[i], start.AddSeconds(packet / 10.0), Feels(i) ? shaken : quiet, 10 * packet + i / 100 * 7 % 100, 10);
+                    rig.Feed.Add(stations[i], start.AddSeconds(frame / 10.0), Feels(i) ? shaken : quiet, 10 * frame + i / 100 * 7 % 100, 10 * recordFrames);
                 }
 
                 rig.Feed.Flush();
@@ -48,6 +49,7 @@ internal static class LoadRun
         return new
         {
             Stations = count,
+            RecordS = recordFrames / 10.0,
             Shaken = Enumerable.Range(0, count).Count(Feels),
             Triggered = onP.DistinctBy(trigger => trigger.Station).Count(),
             OtherTriggers = rig.TriggerCount - onP.Count,
@@ -59,6 +61,4 @@ internal static class LoadRun
             DroppedPackets = await rig.DroppedPacketsAsync(),
         };
     }
-
-    private static double DueS(int packet, int slice) => (packet + (double)slice / Slices) / 10;
 }

@@ -14,7 +14,7 @@ public sealed class PacketQueueTests
         var gain = new Gain(-2, MotionKind.Velocity);
         for (int i = 0; i < 70; i++)
         {
-            queue.Add(new Packet(Channel, new Timestamp(i), 50, [i, -i]) { Gain = gain, Quality = PacketQuality.Clipped }, default, patient: false);
+            queue.Add(new Packet(Channel, new Timestamp(i), 50, [i, -i]) { Gain = gain, Quality = PacketQuality.Clipped }, default, Patience.None);
         }
 
         PacketBatch batch = queue.Take(nap: false);
@@ -24,8 +24,10 @@ public sealed class PacketQueueTests
         Assert.Equal((new Timestamp(63), 50, gain, PacketQuality.Clipped), (batch[63].Start, batch[63].RateHz, batch[63].Gain, batch[63].Quality));
     }
 
-    [Fact]
-    public async Task Patient_sources_lose_nothing_and_keep_their_order()
+    [Theory]
+    [InlineData(true)]
+    [InlineData(false)]
+    public async Task Patient_sources_lose_nothing_and_keep_their_order(bool live)
     {
         const int Sources = 3, Packets = 3000;
         var queue = new PacketQueue(maxPackets: 640, maxSamples: 6400);
@@ -33,7 +35,7 @@ public sealed class PacketQueueTests
             () =>
             {
                 for (int i = 0; i < Packets; i++)
-                    queue.Add(new Packet(Channel, default, 100, [source, i]), default, patient: true);
+                    queue.Add(new Packet(Channel, default, 100, [source, i]), default, live ? Patience.Live : Patience.Backlog);
             },
             default, TaskCreationOptions.LongRunning, TaskScheduler.Default))).ContinueWith(_ => queue.Close(), TaskScheduler.Default);
 

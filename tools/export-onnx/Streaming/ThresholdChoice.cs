@@ -13,6 +13,9 @@ internal static class ThresholdChoice
     private const double MaxNoiseTriggersPerHour = 8;
     private const double MaxLatePerRecord = 0.1;
 
+    // Later triggers that are surer than this are mostly real aftershocks, which no threshold should be raised against.
+    private const float HighestForLate = 0.7f;
+
     private static readonly float[] Thresholds = [0.4f, 0.45f, 0.5f, 0.55f, 0.6f, 0.7f, 0.8f, 0.9f, 0.95f, 0.97f];
 
     /// <summary>An hour of noise gives a handful of triggers. Hearing each record turned and stretched several ways steadies that count.</summary>
@@ -39,8 +42,10 @@ internal static class ThresholdChoice
         Array.ForEach(curve, point => log.WriteLine($"dev, int8 {point.Scores}, noisiest collection {point.Noisiest:F1}/h"));
         return given ?? (collections.Count == 0
             ? throw new InputException("the dev split has no noise to choose a threshold on. Give --threshold.")
-            : curve.FirstOrDefault(point => point.Noisiest <= MaxNoiseTriggersPerHour && !(point.Scores.LatePerRecord > MaxLatePerRecord), curve[^1]).Scores.Threshold);
+            : curve.FirstOrDefault(point => point.Noisiest <= MaxNoiseTriggersPerHour && !FiresLate(point.Scores), curve[^1]).Scores.Threshold);
     }
+
+    private static bool FiresLate(TriggerScores scores) => scores is { Threshold: < HighestForLate, LatePerRecord: > MaxLatePerRecord };
 
     // One site's records as one stream, so that its clutter builds up. Each has its own gain, which its quiet frames give away.
     private static HeardRecord Join(IEnumerable<HeardRecord> site) => new(

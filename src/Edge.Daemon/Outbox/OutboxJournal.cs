@@ -14,6 +14,9 @@ internal sealed partial class OutboxJournal(string path, ILogger log)
 
     private static readonly TimeSpan RetryInterval = TimeSpan.FromSeconds(5);
 
+    // Leaves the processor to the sending. A broker nearby acknowledges within this time, and then the disk is spared.
+    private static readonly TimeSpan HeadStart = TimeSpan.FromMilliseconds(10);
+
     private readonly object gate = new();
     private readonly HashSet<OutboxEntry> unwritten = [];
     private readonly List<OutboxEntry> settled = [];
@@ -98,6 +101,7 @@ internal sealed partial class OutboxJournal(string path, ILogger log)
             }
 
             last = WaitForWork();
+            Thread.Sleep(HeadStart);
         }
     }
 

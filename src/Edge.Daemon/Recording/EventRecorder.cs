@@ -24,6 +24,9 @@ internal sealed partial class EventRecorder(
 
     public static readonly TimeSpan SweepInterval = TimeSpan.FromSeconds(5);
 
+    // A recording begins with a trigger, which needs the processor first.
+    private static readonly TimeSpan HeadStart = TimeSpan.FromMilliseconds(20);
+
     private readonly ConcurrentDictionary<ChannelId, (StationRecorder Station, ChannelTape Tape)> channels = [];
     private readonly ConcurrentDictionary<StationId, StationRecorder> stations = [];
     private readonly BlockingCollection<Instalment> queue = [];
@@ -132,10 +135,17 @@ internal sealed partial class EventRecorder(
         Thread.CurrentThread.Name = "recording";
         Guarded(archive.Load);
         using var records = new MemoryStream();
+        bool wasIdle = true;
         foreach (Instalment instalment in queue.GetConsumingEnumerable())
         {
+            if (wasIdle && instalment.Begins)
+            {
+                Thread.Sleep(HeadStart);
+            }
+
             Interlocked.Add(ref queuedBytes, -instalment.Bytes);
             Guarded(() => Write(instalment, records));
+            wasIdle = queue.Count == 0;
         }
     }
 

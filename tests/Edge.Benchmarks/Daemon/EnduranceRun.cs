@@ -102,7 +102,7 @@ internal static class EnduranceRun
 
     private static async Task EdgeAsync(params string[] arguments)
     {
-        if (await Programs.RunAsync(Programs.Built("edge"), arguments) is { ExitCode: not 0 } failure)
+        if (await Programs.RunAsync(Rig.Program, arguments) is { ExitCode: not 0 } failure)
         {
             throw new InvalidOperationException(failure.Error);
         }

@@ -23,6 +23,9 @@ internal sealed class Rig : IAsyncDisposable
 
     private Rig(Mosquitto broker) => Broker = broker;
 
+    /// <summary>The <c>edge</c> to measure: the one in <c>EDGE_PROGRAM</c>, such as a package's, or else this build's.</summary>
+    public static string Program { get; } = Environment.GetEnvironmentVariable("EDGE_PROGRAM") ?? Programs.Built("edge");
+
     public TempFolder Folder { get; } = new();
 
     public ConcurrentQueue<string> Log { get; } = new();
@@ -53,6 +56,7 @@ internal sealed class Rig : IAsyncDisposable
             version = 1
             device = "bench"
             state_directory = "state"
+            dashboard.listen = "127.0.0.1:0"
             [mqtt]
             url = "{rig.Broker.Url}"
             [[source]]
@@ -63,7 +67,7 @@ internal sealed class Rig : IAsyncDisposable
             {(tables is null ? "" : await tables(rig.Folder))}
             {string.Concat(stations.Select(station => $"[[station]]\nid = \"{station}\"\nsensitivity = {SimulatedStation.CountsPerMS2}\n"))}
             """);
-        var start = new ProcessStartInfo(Programs.Built("edge"), ["run", "--config", rig.Folder["edge.toml"]]) { RedirectStandardError = true };
+        var start = new ProcessStartInfo(Program, ["run", "--config", rig.Folder["edge.toml"]]) { RedirectStandardError = true };
         rig.Daemon = Process.Start(start)!;
         rig.Daemon.ErrorDataReceived += (_, line) => rig.Log.Enqueue(line.Data ?? "");
         rig.Daemon.BeginErrorReadLine();

@@ -1,13 +1,10 @@
 namespace Edge.Inference.Picking;
 
-/// <summary>Joins a network's opinion of each sample with the trigger's onset.</summary>
+/// <summary>Makes one onset of a network's opinion of each sample. The trigger's own onset, made in a tenth of a second, only bounds the search.</summary>
 internal static class OnsetPosterior
 {
     /// <summary>An onset further than this from the trigger's would be another arrival.</summary>
     public const double ReachS = 0.6;
-
-    // The trigger's error: a sharp Laplace peak, on a floor for the times when it is far out.
-    private const double TriggerScaleS = 0.08, TriggerFloor = 0.1;
 
     // The pick is the centroid of the weightiest stretch of this half-width.
     private const double ModeRadiusS = 0.08;
@@ -22,7 +19,7 @@ internal static class OnsetPosterior
         double[] weights = new double[to - from];
         for (int i = 0; i < weights.Length; i++)
         {
-            weights[i] = Math.Max(0, curve[from + i]) * (Math.Exp(-Math.Abs(from + i - trial) / rateHz / TriggerScaleS) + TriggerFloor);
+            weights[i] = Math.Max(0, curve[from + i]);
         }
 
         double total = weights.Sum();

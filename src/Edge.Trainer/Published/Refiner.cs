@@ -11,7 +11,7 @@ namespace Edge.Trainer.Published;
 
 /// <summary>
 /// Our own network for the second look's onset. It gives a distribution over the samples, where a regression gives one
-/// number: that can be joined with the trigger's opinion, and its width is the pick's uncertainty.
+/// number: two candidate onsets are not averaged into a wrong one, and its width is the pick's uncertainty.
 /// </summary>
 internal sealed class Refiner(RecipeSettings settings) : Recipe(settings)
 {

@@ -90,15 +90,15 @@ public sealed class SecondLookTests
     public void A_replacement_that_cannot_serve_is_refused_by_name(string name) => Assert.StartsWith(name, Assert.Throws<InputException>(() => Create(name)).Message);
 
     [Fact]
-    public void Of_two_equal_peaks_the_one_at_the_trigger_wins_and_the_other_widens_the_uncertainty()
+    public void Of_two_peaks_within_reach_the_heavier_wins_and_the_other_widens_the_uncertainty()
     {
         var curve = new float[200];
         curve[100] = 1;
         double sureS = OnsetPosterior.Summarise(curve, 125, 100).Value.UncertaintyS;
-        curve[130] = 1;
+        curve[130] = 1.5f;
 
-        Assert.Equal(130, OnsetPosterior.Summarise(curve, 125, 100).Value.Index, 6);
-        Assert.Equal(100, OnsetPosterior.Summarise(curve, 105, 100).Value.Index, 6);
+        Assert.Equal(130, OnsetPosterior.Summarise(curve, 105, 100).Value.Index, 6);
+        Assert.Equal(100, OnsetPosterior.Summarise(curve, 60, 100).Value.Index, 6);
         Assert.True(OnsetPosterior.Summarise(curve, 115, 100).Value.UncertaintyS > 10 * sureS);
         Assert.Null(OnsetPosterior.Summarise(curve, 10, 100));
     }

@@ -26,6 +26,7 @@ internal static class SettingsFile
             ReadOnlySpan<char> culprit = lines.ElementAtOrDefault(line);
             string cause = culprit.Contains('\uFFFD') ? "a character cannot be read: save the file as UTF-8"
                 : culprit.ContainsAny("“”‘’") ? "use straight quotes (\") in place of curly ones"
+                : culprit.Contains('\u00A0') ? "it has a no-break space, as text copied from a page may: type a plain one"
                 : error.Message;
             throw new UsageException($"{path}, line {line + 1}: not valid TOML: {cause}");
         }

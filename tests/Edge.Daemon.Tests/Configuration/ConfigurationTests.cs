@@ -36,6 +36,7 @@ public sealed partial class ConfigurationTests
     [InlineData("[pipeline]\nthreads = 0", "line 2: pipeline.threads is 0 but must be from 1 to 64")]
     [InlineData("[pipeline]\nthreshold = '0.5'", "must be a number, without quotes")]
     [InlineData("[pipeline]\nthreshold = nan", "must be a number")]
+    [InlineData("version\u00A0= 1", "line 1: not valid TOML: it has a no-break space")]
     [InlineData("[pipeline]\nthreshold = 0,5", "line 2: not valid TOML")]
     [InlineData("device = “a”", "straight quotes")]
     [InlineData("# Z\uFFFDrich", "save the file as UTF-8")]

@@ -1,16 +1,21 @@
 using System.CommandLine;
+using BenchmarkDotNet.Columns;
 using BenchmarkDotNet.Configs;
 using BenchmarkDotNet.Jobs;
 using BenchmarkDotNet.Running;
 using BenchmarkDotNet.Toolchains.InProcess.Emit;
 using Edge.Benchmarks.Daemon;
 using Edge.Benchmarks.Packets;
+using Perfolizer.Horology;
+using Perfolizer.Mathematics.OutlierDetection;
 
 var packet = new Command("packet", "The cost of one 0.1 s packet, beside a PhaseNet-shaped network.");
 packet.SetAction(_ =>
 {
-    Job job = Job.Default.WithToolchain(InProcessEmitToolchain.Instance).WithWarmupCount(4).WithIterationCount(12);
-    return BenchmarkRunner.Run<PacketBenchmark>(DefaultConfig.Instance.AddJob(job)).Reports.All(report => report.Success) ? 0 : 1;
+    // Many short turns, since on a shared host the neighbours come and go by the second. The fastest shows a core that is left alone.
+    Job job = Job.Default.WithToolchain(InProcessEmitToolchain.Instance).WithWarmupCount(10).WithIterationCount(100)
+        .WithIterationTime(TimeInterval.FromMilliseconds(150)).WithOutlierMode(OutlierMode.DontRemove);
+    return BenchmarkRunner.Run<PacketBenchmark>(DefaultConfig.Instance.AddJob(job).AddColumn(StatisticColumn.Min, StatisticColumn.Median)).Reports.All(report => report.Success) ? 0 : 1;
 });
 
 var frames = new Option<int>("--record-frames") { Description = "The length of a record, in tenths of a second.", DefaultValueFactory = _ => 1 };

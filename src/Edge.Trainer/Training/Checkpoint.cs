@@ -66,6 +66,7 @@ internal sealed record Checkpoint(CheckpointInfo Info, byte[] Weights, byte[]? O
 
     public void Restore(torch.nn.Module network, OptimizerHelper? optimizer = null)
     {
+        TorchLog.KeepToErrors();
         using var weights = new BinaryReader(new MemoryStream(Weights));
         network.load(weights);
         if (optimizer is not null && Optimizer is not null)

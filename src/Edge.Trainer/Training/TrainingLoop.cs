@@ -37,6 +37,7 @@ internal static class TrainingLoop
     /// <summary>Leaves the network trained, on the CPU and in evaluation mode. When cancelled it keeps its last checkpoint.</summary>
     public static void Run(ITrainingTask task, TrainingRun run, CancellationToken cancellation = default)
     {
+        TorchLog.KeepToErrors();
         Device device = cuda.is_available() ? CUDA : CPU;
         task.Network.to(device);
         Parameter[] trained = [.. task.Network.parameters().Where(parameter => parameter.requires_grad)];

@@ -51,6 +51,9 @@ internal sealed class FaultScreen(SampleRing ring, SensorGain gain)
 
     private const double Jump = 8, JumpShare = 0.4, DecayedShare = 0.25;
 
+    // The first knock of a volley may be well short of the strongest, but it comes out of silence.
+    private const double Leap = 100, LeapShare = 0.1;
+
     private const double MostCorrelation = 0.95, MostFullness = 0.62;
     private const int SteadyFrames = 5;
 
@@ -93,7 +96,7 @@ internal sealed class FaultScreen(SampleRing ring, SensorGain gain)
 
         Span<float> gal = stackalloc float[3 * Length], band = stackalloc float[3 * BandLength];
         int axes = Read(end, gal, band), strongest = 0;
-        double swingGal = 0, innovationGal = double.MaxValue;
+        double swingGal = 0, innovationGal = double.MaxValue, latelyGal = 0;
         for (int c = 0; c < 3; c++)
         {
             Span<float> axis = gal.Slice(c * Length, Length);
@@ -101,8 +104,10 @@ internal sealed class FaultScreen(SampleRing ring, SensorGain gain)
             (strongest, swingGal) = swing > swingGal ? (c, swing) : (strongest, swingGal);
         }
 
+        // The oldest block must be above the noise, but a P wave outgrows it so fast that the peaks are measured against the others.
         for (int block = 0; block < (cautious || axes < 2 ? CautiousBlocks : Blocks); block++)
         {
+            latelyGal = innovationGal;
             innovationGal = Math.Min(innovationGal, BlockInnovation(band, BandLength - block * Innovation.BlockLength, axes));
         }
 
@@ -114,8 +119,8 @@ internal sealed class FaultScreen(SampleRing ring, SensorGain gain)
         return peaks.AnyCmS > DriftS * swingGal ? Doubt.Drift
             : innovationGal < Math.Max(LeastGal, AboveNoise * noiseGal) ? Doubt.Simple
             : periodic || end < periodicUntil ? Doubt.Periodic
-            : peaks.AnyGal > MostPeakOverInnovation * innovationGal
-                || peaks.AnyCmS > Math.Min(MostVelocityOverInnovationS * innovationGal, MostVelocityOverSwingS * swingGal) ? Doubt.OutOfProportion
+            : peaks.AnyGal > MostPeakOverInnovation * latelyGal
+                || peaks.AnyCmS > Math.Min(MostVelocityOverInnovationS * latelyGal, MostVelocityOverSwingS * swingGal) ? Doubt.OutOfProportion
             : IsImpulsive(gal) ? Doubt.Impulsive
             : Doubt.None;
     }
@@ -150,7 +155,8 @@ internal sealed class FaultScreen(SampleRing ring, SensorGain gain)
         for (int k = binsBefore + 1; k < envelope.Length; k++)
         {
             // One bin is skipped, since a jump may straddle two.
-            if (envelope[k] > JumpShare * peak && envelope[k] > Jump * TensorPrimitives.Max<float>(envelope.Slice(k - 1 - binsBefore, binsBefore)))
+            if (envelope[k] > LeapShare * peak
+                && envelope[k] > (envelope[k] > JumpShare * peak ? Jump : Leap) * TensorPrimitives.Max<float>(envelope.Slice(k - 1 - binsBefore, binsBefore)))
             {
                 return true;
             }

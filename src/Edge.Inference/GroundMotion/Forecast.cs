@@ -8,6 +8,9 @@ namespace Edge.Inference.GroundMotion;
 /// <param name="fromP">Whether the onset is a trigger's. Otherwise it is only where the shaking was noticed.</param>
 internal sealed class Forecast(StationEvent earthquake, long onset, bool fromP, double alarmPgvCmS)
 {
+    /// <summary>The fault screen vouches for nothing in less time than this after P, so the relations are fitted without those frames.</summary>
+    public const int SettlingLength = 6 * SampleRing.FrameLength;
+
     private const int LevelLength = 3 * SampleRing.RateHz;
     private const double LevelPdCm = 0.2, LevelTauCS = 0.6;
 
@@ -18,6 +21,7 @@ internal sealed class Forecast(StationEvent earthquake, long onset, bool fromP, 
     private const double Rise = 1.25, LeastRisingCmS = 0.1;
 
     private MotionPeaks peaks;
+    private long acceptedUntil;
     private double estimateCmS, sigmaLog10, publishedCmS;
     private WarningBasis basis;
     private double? tauCS;
@@ -32,29 +36,20 @@ internal sealed class Forecast(StationEvent earthquake, long onset, bool fromP, 
 
     public bool Alarm => estimateCmS >= alarmPgvCmS;
 
-    /// <summary>Takes peaks that are believed to be the ground's.</summary>
-    public void Accept(in MotionPeaks latest, PgvRelation relation, long end)
+    /// <summary>
+    /// Takes the motion that the fault screen has just vouched for. Frames that it had held back are taken in their order,
+    /// since the prediction can fall as the horizontals grow, and the highest one counts.
+    /// </summary>
+    public void Accept(MotionIntegrator motion, PgvRelation relation, long end)
     {
-        MotionPeaks grown = peaks.Max(latest);
-        if (grown == peaks)
+        long start = Math.Max(onset, end - FaultScreen.VouchedLength);
+        long held = Math.Max(0, end - 1 - Math.Max(Math.Max(start, acceptedUntil), onset + SettlingLength)) / SampleRing.FrameLength;
+        for (long frameEnd = end - held * SampleRing.FrameLength; frameEnd <= end; frameEnd += SampleRing.FrameLength)
         {
-            return;
+            Grow(motion.Peaks(start, frameEnd), relation, frameEnd);
         }
 
-        peaks = grown;
-        bool applies = double.IsInfinity(relation.WindowS) || (fromP && end - onset <= relation.WindowS * SampleRing.RateHz);
-        double predicted = applies ? relation.PredictCmS(peaks) : 0;
-        double observed = PgvRelation.Growth * peaks.HorizontalCmS;
-        if (!relation.NeedsHorizontals)
-        {
-            observed = Math.Max(observed, peaks.PvCmS);
-        }
-
-        if (Math.Max(predicted, observed) > estimateCmS)
-        {
-            (estimateCmS, sigmaLog10) = (Math.Max(predicted, observed), relation.SigmaLog10);
-            basis = fromP && predicted >= observed ? WarningBasis.PWave : WarningBasis.Shaking;
-        }
+        acceptedUntil = end;
     }
 
     /// <summary>Measures τc and the alert level once the first 3 s are in.</summary>
@@ -82,5 +77,29 @@ internal sealed class Forecast(StationEvent earthquake, long onset, bool fromP, 
         return new WarningMessage(
             earthquake.NextHeader("warning"), Alarm, basis, estimateCmS, Intensity.MmiFromPgv(estimateCmS), sigmaLog10,
             peaks.PaGal, peaks.PvCmS, peaks.PdCm, tauCS, level);
+    }
+
+    private void Grow(in MotionPeaks latest, PgvRelation relation, long end)
+    {
+        MotionPeaks grown = peaks.Max(latest);
+        if (grown == peaks)
+        {
+            return;
+        }
+
+        peaks = grown;
+        bool applies = double.IsInfinity(relation.WindowS) || (fromP && end - onset <= relation.WindowS * SampleRing.RateHz);
+        double predicted = applies ? relation.PredictCmS(peaks) : 0;
+        double observed = PgvRelation.Growth * peaks.HorizontalCmS;
+        if (!relation.NeedsHorizontals)
+        {
+            observed = Math.Max(observed, peaks.PvCmS);
+        }
+
+        if (Math.Max(predicted, observed) > estimateCmS)
+        {
+            (estimateCmS, sigmaLog10) = (Math.Max(predicted, observed), relation.SigmaLog10);
+            basis = fromP && predicted >= observed ? WarningBasis.PWave : WarningBasis.Shaking;
+        }
     }
 }

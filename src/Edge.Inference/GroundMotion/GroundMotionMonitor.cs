@@ -149,7 +149,7 @@ internal sealed class GroundMotionMonitor(SampleRing ring, SensorGain gain, Warn
             SampleFlaws flaws = ring.FlawsIn(end - 1, end);
             bool horizontals = gain.Measures(Component.North, flaws) || gain.Measures(Component.East, flaws);
             PgvRelation relation = settings.Relation.NeedsHorizontals && !horizontals ? PgvRelation.Vertical : settings.Relation;
-            forecast.Accept(motion.Peaks(Math.Max(forecast.Onset, end - FaultScreen.VouchedLength), end), relation, end);
+            forecast.Accept(motion, relation, end);
         }
 
         forecast.Classify(motion, end);

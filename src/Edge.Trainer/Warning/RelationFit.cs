@@ -1,3 +1,4 @@
+using Edge.Acquisition.Timeline;
 using Edge.Inference.GroundMotion;
 using Edge.Trainer.DataSets;
 using MathNet.Numerics.Distributions;
@@ -28,8 +29,7 @@ internal sealed class RelationFit
     // The largest whole factor that adds no alarm on the weak records of the reference corpus.
     private const double LeastPvFactor = 4;
 
-    // The fault screen lets nothing through sooner.
-    private const int FirstFrame = 6;
+    private const int FirstFrame = Forecast.SettlingLength / SampleRing.FrameLength;
 
     // Each record also counts at these sizes, which smooths the figures of a few dozen strong records.
     private static readonly double[] Sizes = [0.5, 0.7, 1, 1.4, 2];

@@ -70,6 +70,29 @@ public sealed class FaultScreenTests
     }
 
     [Fact]
+    public void A_volley_of_ever_harder_knocks_raises_no_alarm()
+    {
+        for (int seed = 0; seed < 20; seed++)
+        {
+            var random = new Random(seed);
+            Waveform waveform = GroundSimulator.Generate(new Scenario(seed, new Earthquake(1000)), 20);
+            foreach ((int index, double peak) in new[] { (1000, 2.0), (1022, 4), (1047, 6), (1069, 8) })
+            {
+                for (int c = 0; c < 3; c++)
+                {
+                    double hz = 9 + 8 * random.NextDouble();
+                    for (int i = 0; i < 300; i++)
+                    {
+                        waveform[c][index + i] += (float)(peak * Math.Exp(-i / 20.0) * Math.Sin(Math.Tau * hz * i / 100));
+                    }
+                }
+            }
+
+            Assert.Null(new MonitorRig().Play(waveform, 10).Alarm);
+        }
+    }
+
+    [Fact]
     public void A_fault_is_told_to_the_operator_and_not_reported_as_shaking()
     {
         Waveform waveform = GroundSimulator.Generate(new Scenario(4, new Earthquake(1000)), 50);

@@ -15,6 +15,7 @@ internal static class LatencyRun
         var station = new FedStation(0);
         int[][] counts = RecordFeed.Counts(new Scenario(1, new Earthquake(PPacket / 10.0, Magnitude: 4, DistanceKm: 15)), CyclePackets / 10.0);
         await using Rig rig = await Rig.StartAsync([station.Id]);
+        await rig.SettleAsync();
         var start = Timestamp.FromUnixSeconds(DateTimeOffset.UtcNow.ToUnixTimeSeconds() - triggers * CyclePackets / 10);
         Dictionary<int, long> sent = [];
         for (int packet = 0; packet < triggers * CyclePackets; packet++)

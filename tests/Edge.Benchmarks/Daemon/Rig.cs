@@ -17,6 +17,8 @@ internal sealed record HeardTrigger(string Station, Timestamp PickTime, Timestam
 /// <summary>The built <c>edge run</c> between a SeedLink feed and a real Mosquitto, all on loopback, with a subscriber to its triggers.</summary>
 internal sealed class Rig : IAsyncDisposable
 {
+    private const string PracticeTopic = "practice";
+
     private readonly IMqttClient subscriber = new MqttClientFactory().CreateMqttClient();
     private readonly ConcurrentDictionary<string, HeardTrigger> triggers = [];
     private TcpClient? connection;
@@ -87,6 +89,17 @@ internal sealed class Rig : IAsyncDisposable
         }
     }
 
+    /// <summary>Lets the daemon finish starting, and has the subscriber's own code compiled, so that neither is timed as the first trigger.</summary>
+    public async Task SettleAsync()
+    {
+        await subscriber.SubscribeAsync(PracticeTopic, MqttQualityOfServiceLevel.AtLeastOnce);
+        for (int i = 0; i < 100; i++)
+        {
+            await subscriber.PublishStringAsync(PracticeTopic, "{}", MqttQualityOfServiceLevel.AtLeastOnce);
+            await Task.Delay(30);
+        }
+    }
+
     /// <summary>The session lasts, so nothing is missed while the broker restarts.</summary>
     public async Task RestartBrokerAsync()
     {
@@ -131,6 +144,11 @@ internal sealed class Rig : IAsyncDisposable
     private Task Hear(MqttApplicationMessageReceivedEventArgs delivery)
     {
         long now = Stopwatch.GetTimestamp();
+        if (delivery.ApplicationMessage.Topic == PracticeTopic)
+        {
+            return Task.CompletedTask;
+        }
+
         using var json = JsonDocument.Parse(delivery.ApplicationMessage.Payload);
         string Field(string name) => json.RootElement.GetProperty(name).GetString()!;
         var trigger = new HeardTrigger(Field("station"), Timestamp.Parse(Field("pick_time")), Timestamp.Parse(Field("data_time")), Field("model"), now);

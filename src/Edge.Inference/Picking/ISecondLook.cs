@@ -1,4 +1,5 @@
 using Edge.Acquisition.Timeline;
+using Edge.Inference.Detection;
 using Edge.Inference.Messages;
 
 namespace Edge.Inference.Picking;
@@ -16,12 +17,12 @@ internal interface ISecondLook : IDisposable
 
     /// <param name="window">Shorter than asked for at either end of a stream.</param>
     /// <param name="onset">The trigger's onset, as an index into the window.</param>
-    Verdict Examine(Waveform window, double onset, float triggerProbability);
+    Verdict Examine(Waveform window, double onset, Hindsight? hindsight = null);
 }
 
 /// <param name="Onset">The refined onset, as an index into the window.</param>
 internal sealed record Verdict(bool Confirmed, float Probability, double Onset, double UncertaintyS, Polarity Polarity, double Snr)
 {
     /// <summary>The S arrival, where the window holds one and a model gives it.</summary>
-    public Detection.Onset? S { get; init; }
+    public Onset? S { get; init; }
 }

@@ -1,5 +1,6 @@
 using Edge.Acquisition;
 using Edge.Acquisition.Timeline;
+using Edge.Inference.Detection;
 using Edge.Inference.Messages;
 using Edge.Inference.Picking;
 using Edge.Inference.Runtime;
@@ -21,7 +22,7 @@ public sealed class SecondLookTests
     public void A_late_trigger_on_an_earthquake_is_confirmed_and_moved_back(string? replacement)
     {
         using ISecondLook look = Create(replacement);
-        Verdict verdict = look.Examine(Quake, P + 30, 0.9f);
+        Verdict verdict = look.Examine(Quake, P + 30);
 
         Assert.True(verdict.Confirmed);
         Assert.InRange(verdict.Onset, P - 15, P + 15);
@@ -40,8 +41,8 @@ public sealed class SecondLookTests
         using ISecondLook look = Create(replacement);
         Waveform spiked = Noise with { Z = [.. Noise.Z.Select((x, i) => i == P ? 0.01f : x)] };
 
-        Assert.False(look.Examine(Noise, P, 0.9f).Confirmed);
-        Assert.False(look.Examine(spiked, P, 0.9f).Confirmed);
+        Assert.False(look.Examine(Noise, P).Confirmed);
+        Assert.False(look.Examine(spiked, P).Confirmed);
     }
 
     [Theory]
@@ -54,9 +55,9 @@ public sealed class SecondLookTests
         using ISecondLook look = Create(replacement);
         Waveform wave = Noise with { Z = [.. Noise.Z.Select((x, i) => i < P ? x : x + sign * 0.002f * MathF.Sin(0.5f * (i - P)) * MathF.Exp((P - i) / 80f))] };
 
-        Assert.Equal(sign > 0 ? Polarity.Positive : Polarity.Negative, look.Examine(wave, P + 3, 0.9f).Polarity);
-        Assert.Equal(Polarity.Undecidable, look.Examine(Noise, P, 0.9f).Polarity);
-        Assert.Equal(Polarity.Undecidable, look.Examine(wave with { Z = new float[wave.Length], N = wave.Z }, P, 0.9f).Polarity);
+        Assert.Equal(sign > 0 ? Polarity.Positive : Polarity.Negative, look.Examine(wave, P + 3).Polarity);
+        Assert.Equal(Polarity.Undecidable, look.Examine(Noise, P).Polarity);
+        Assert.Equal(Polarity.Undecidable, look.Examine(wave with { Z = new float[wave.Length], N = wave.Z }, P).Polarity);
     }
 
     [Theory]
@@ -69,11 +70,33 @@ public sealed class SecondLookTests
         Waveform Part(int from, int to) => new(default, Quake.Z[from..to], Quake.N[from..to], Quake.E[from..to]);
         (Waveform, double)[] windows = [(Part(P, P), 0), (Part(P, P + 1), 0), (Part(P, P + 300), 0), (Part(1000, P + 2), 1000), (Waveform.Silence(1400), 1000)];
 
-        Assert.All(windows.Select(window => (Trial: window.Item2, Verdict: look.Examine(window.Item1, window.Item2, 0.9f))), result =>
+        Assert.All(windows.Select(window => (Trial: window.Item2, Verdict: look.Examine(window.Item1, window.Item2))), result =>
         {
             Assert.True(double.IsFinite(result.Verdict.Snr + result.Verdict.Probability + result.Verdict.UncertaintyS));
             Assert.InRange(result.Verdict.Onset - result.Trial, -62, 62);
         });
+    }
+
+    [Fact]
+    public void A_trigger_that_lost_faith_counts_against_a_pick_but_a_sure_one_cannot_outvote_the_verifier()
+    {
+        static Hindsight Believing(float probability)
+        {
+            var hindsight = new Hindsight(P);
+            for (int end = P + 10; end < P + 300; end += 10)
+            {
+                hindsight.Hear(end, end is > P + 50 and <= P + 130 ? probability : 1 - probability);
+            }
+
+            return hindsight;
+        }
+
+        using ISecondLook look = Create(null);
+        double Odds(Hindsight hindsight) => look.Examine(Noise, P, hindsight).Probability is var p ? p / (1 - p) : 0;
+
+        Assert.Equal(1 / 9.0, Odds(Believing(0.1f)) / Odds(null), 3);
+        Assert.Equal(5, Odds(Believing(1)) / Odds(null), 2);
+        Assert.False(look.Examine(Noise, P, Believing(1)).Confirmed);
     }
 
     [Fact]

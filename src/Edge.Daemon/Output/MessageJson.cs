@@ -1,6 +1,7 @@
 using System.Buffers;
 using System.Buffers.Text;
 using System.Diagnostics;
+using System.Text.Encodings.Web;
 using System.Text.Json;
 using Edge.Acquisition.Streams;
 using Edge.Inference.Messages;
@@ -116,7 +117,9 @@ internal static class MessageJson
         json.WriteString("phase", phase);
         json.WriteString("pick_time", time.ToString());
         Write(json, "probability", probability);
-        json.WriteString("model", model);
+
+        // Names of models hold no markup, and the default encoder would escape the plus signs between them.
+        json.WriteString("model", JsonEncodedText.Encode(model, JavaScriptEncoder.UnsafeRelaxedJsonEscaping));
     }
 
     /// <summary>Writes five significant digits, and null for what JSON cannot hold.</summary>

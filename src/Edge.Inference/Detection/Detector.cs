@@ -9,11 +9,7 @@ internal enum Phase
 }
 
 /// <param name="Index">An index into the sensor's ring; it may lie between samples.</param>
-internal readonly record struct Onset(Phase Phase, double Index, float Probability)
-{
-    /// <summary>Only a streaming network gives one.</summary>
-    public Hindsight? Hindsight { get; init; }
-}
+internal readonly record struct Onset(Phase Phase, double Index, float Probability);
 
 /// <summary>What one model remembers about one sensor's stream. A restarted stream gets a new detector.</summary>
 internal abstract class Detector(SampleRing ring, long start)

@@ -1,5 +1,4 @@
 using Edge.Acquisition.Timeline;
-using Edge.Inference.Detection;
 using Edge.Inference.Messages;
 
 namespace Edge.Inference.Picking;
@@ -17,12 +16,12 @@ internal interface ISecondLook : IDisposable
 
     /// <param name="window">Shorter than asked for at either end of a stream.</param>
     /// <param name="onset">The trigger's onset, as an index into the window.</param>
-    Verdict Examine(Waveform window, double onset, Hindsight? hindsight = null);
+    Verdict Examine(Waveform window, double onset);
 }
 
 /// <param name="Onset">The refined onset, as an index into the window.</param>
 internal sealed record Verdict(bool Confirmed, float Probability, double Onset, double UncertaintyS, Polarity Polarity, double Snr)
 {
     /// <summary>The S arrival, where the window holds one and a model gives it.</summary>
-    public Onset? S { get; init; }
+    public Detection.Onset? S { get; init; }
 }

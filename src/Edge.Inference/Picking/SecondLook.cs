@@ -9,7 +9,7 @@ namespace Edge.Inference.Picking;
 /// <summary>
 /// Asks three questions of a trigger: was it the P of an earthquake, when did it begin, and which way did the ground
 /// first move? Each has its own network, and a classical answer where that network is absent. A network sees the window
-/// both ways up, and its two answers are averaged. The trigger's <see cref="Hindsight"/> is a second opinion on the first.
+/// both ways up, and its two answers are averaged.
 /// </summary>
 internal sealed class SecondLook(WindowModel? verifier, WindowModel? timer, WindowModel? polarity) : ISecondLook
 {
@@ -21,9 +21,6 @@ internal sealed class SecondLook(WindowModel? verifier, WindowModel? timer, Wind
     // Without a verifier, a trigger stands if its first and its second second are this many times the noise.
     private const double ConfirmingSnr = 1.5;
 
-    // Every false trigger is one that fooled the trigger, so it may doubt itself without limit but cannot outvote the verifier.
-    private const double MostHindsightOdds = 5;
-
     private readonly WindowModel[] models = [.. new[] { verifier, timer, polarity }.OfType<WindowModel>().Distinct()];
 
     public string Model => models.Length == 0 ? $"{ClassicalName}@1" : string.Join('+', models.Select(model => model.Manifest.Label));
@@ -33,13 +30,13 @@ internal sealed class SecondLook(WindowModel? verifier, WindowModel? timer, Wind
     public int SamplesAfter { get; } = new[] { verifier, timer, polarity }.OfType<WindowModel>()
         .Select(model => model.Span - Lead(model)).Append(ClassicalPicker.SamplesAfter).Max();
 
-    public Verdict Examine(Waveform window, double onset, Hindsight? hindsight = null)
+    public Verdict Examine(Waveform window, double onset)
     {
         var classical = new ClassicalPicker(window);
         (double refined, double? uncertaintyS) = timer is null ? (classical.Onset(onset), null) : Time(timer, window, onset);
         double snr = classical.Snr(refined);
         Onset? s = timer is null ? null : FindS(timer, (int)Math.Round(onset) - Lead(timer), refined);
-        float probability = verifier is null ? Persistence(classical, refined) : Verify(verifier, window, onset, hindsight);
+        float probability = verifier is null ? Persistence(classical, refined) : Verify(verifier, window, onset);
         Polarity motion = !classical.HasVertical ? Polarity.Undecidable
             : polarity is null ? classical.FirstMotion(refined)
             : ReadPolarity(polarity, window, refined) is var (sign, belief) && belief >= polarity.Manifest.Threshold ? sign
@@ -53,7 +50,7 @@ internal sealed class SecondLook(WindowModel? verifier, WindowModel? timer, Wind
     public void Dispose() => Array.ForEach(models, model => model.Dispose());
 
     /// <summary>The probability that a P arrives at the onset.</summary>
-    public static float Verify(WindowModel model, Waveform window, double onset, Hindsight? hindsight = null)
+    public static float Verify(WindowModel model, Waveform window, double onset)
     {
         int lead = Lead(model), reach = (int)(OnsetPosterior.ReachS * model.Manifest.RateHz), at = (int)(lead / model.Step);
         double LogOdds()
@@ -66,8 +63,7 @@ internal sealed class SecondLook(WindowModel? verifier, WindowModel? timer, Wind
         model.Run(window, (int)Math.Round(onset) - lead);
         double upright = LogOdds();
         model.RunInverted();
-        double logOdds = (upright + LogOdds()) / 2 + Math.Min(hindsight?.LogOdds ?? 0, Math.Log(MostHindsightOdds));
-        return (float)(1 / (1 + Math.Exp(-logOdds)));
+        return (float)(1 / (1 + Math.Exp(-(upright + LogOdds()) / 2)));
     }
 
     /// <summary>The onset near a trial one, and its uncertainty where the model gives one.</summary>

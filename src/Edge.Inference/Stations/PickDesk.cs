@@ -47,7 +47,7 @@ internal sealed class PickDesk(ISecondLook? secondLook, IWorkQueue work, Station
 
         void Judge()
         {
-            Verdict verdict = judge.Examine(window, index - start, sighting.Hindsight);
+            Verdict verdict = judge.Examine(window, index - start);
             reporter.Publish(new PickMessage(
                 header, channel, window.TimeAt(verdict.Onset), verdict.Confirmed, verdict.Probability, verdict.UncertaintyS, verdict.Polarity, verdict.Snr, judge.Model));
             if (verdict is { Confirmed: true, S: { } s })

@@ -121,7 +121,7 @@ internal sealed class Station
     public void FinishFrame(Sensor sensor, Onset? declared)
     {
         reporter.DataTime = Timestamp.Max(DataTime, sensor.Ring.TimeAt(sensor.Position - 1));
-        if (declared is { Phase: Phase.P } p && arbiter.Offer(new Sighting(sensor, sensor.Ring.TimeAt(p.Index), p.Probability, p.Hindsight)) is { } first)
+        if (declared is { Phase: Phase.P } p && arbiter.Offer(new Sighting(sensor, sensor.Ring.TimeAt(p.Index), p.Probability)) is { } first)
         {
             Trigger(first);
         }

@@ -1,10 +1,9 @@
 using Edge.Acquisition.Streams;
-using Edge.Inference.Detection;
 
 namespace Edge.Inference.Stations;
 
 /// <summary>A P arrival as one sensor saw it.</summary>
-internal sealed record Sighting(Sensor Sensor, Timestamp Onset, float Probability, Hindsight? Hindsight);
+internal sealed record Sighting(Sensor Sensor, Timestamp Onset, float Probability);
 
 /// <summary>
 /// Makes one trigger of what a station's sensors see. The primary sensor, a seismometer where there is one, speaks at

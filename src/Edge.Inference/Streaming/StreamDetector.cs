@@ -10,7 +10,6 @@ internal sealed class StreamDetector(SampleRing ring, long start, StreamSpec spe
     private readonly FrontEnd frontEnd = new();
     private readonly DelayMemory memory = new(layout);
     private OnsetDecoder decoder = new(spec, start);
-    private Hindsight? hindsight;
     private float size;
 
     public void Ask(StreamGraph graph, int row)
@@ -35,11 +34,5 @@ internal sealed class StreamDetector(SampleRing ring, long start, StreamSpec spe
         Declared = float.IsNaN(Probability)
             ? throw new ArithmeticException("The model gave a probability that is not a number.")
             : decoder.Next(classes, Probability, size, ThresholdOverride ?? threshold, Position);
-        if (Declared is { } onset)
-        {
-            Declared = onset with { Hindsight = hindsight = new Hindsight(onset.Index) };
-        }
-
-        hindsight?.Hear(Position, Probability);
     }
 }

@@ -1,6 +1,5 @@
 using Edge.Acquisition;
 using Edge.Acquisition.Timeline;
-using Edge.Inference.Detection;
 using Edge.Inference.Messages;
 using Edge.Inference.Picking;
 using Edge.Inference.Runtime;
@@ -75,28 +74,6 @@ public sealed class SecondLookTests
             Assert.True(double.IsFinite(result.Verdict.Snr + result.Verdict.Probability + result.Verdict.UncertaintyS));
             Assert.InRange(result.Verdict.Onset - result.Trial, -62, 62);
         });
-    }
-
-    [Fact]
-    public void A_trigger_that_lost_faith_counts_against_a_pick_but_a_sure_one_cannot_outvote_the_verifier()
-    {
-        static Hindsight Believing(float probability)
-        {
-            var hindsight = new Hindsight(P);
-            for (int end = P + 10; end < P + 300; end += 10)
-            {
-                hindsight.Hear(end, end is > P + 50 and <= P + 130 ? probability : 1 - probability);
-            }
-
-            return hindsight;
-        }
-
-        using ISecondLook look = Create(null);
-        double Odds(Hindsight hindsight) => look.Examine(Noise, P, hindsight).Probability is var p ? p / (1 - p) : 0;
-
-        Assert.Equal(1 / 9.0, Odds(Believing(0.1f)) / Odds(null), 3);
-        Assert.Equal(5, Odds(Believing(1)) / Odds(null), 2);
-        Assert.False(look.Examine(Noise, P, Believing(1)).Confirmed);
     }
 
     [Fact]

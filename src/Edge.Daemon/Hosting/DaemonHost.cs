@@ -57,6 +57,7 @@ internal static class DaemonHost
         // The pool adds threads slowly, and a few sources blocked on a backlog must not keep a trigger from the socket.
         ThreadPool.GetMinThreads(out int workers, out int completions);
         ThreadPool.SetMinThreads(Math.Max(workers, 16), completions);
+        NativeHeap.KeepSmall();
 
         await host.StartAsync(CancellationToken.None);
         await host.WaitForShutdownAsync(stop);

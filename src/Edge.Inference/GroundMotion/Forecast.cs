@@ -30,8 +30,6 @@ internal sealed class Forecast(StationEvent earthquake, long onset, bool fromP, 
 
     public StationEvent Event => earthquake;
 
-    public long Onset => onset;
-
     public bool FromP => fromP;
 
     public bool Alarm => estimateCmS >= alarmPgvCmS;

@@ -25,15 +25,18 @@ internal static class WarningConfiguration
             Pv = Coefficient("pv"),
             Pd = Coefficient("pd"),
             HorizontalPv = Coefficient("horizontal_pv"),
+            HorizontalPd = Coefficient("horizontal_pd"),
             VerticalRatio = Coefficient("vertical_ratio"),
+            RmsRatio = Coefficient("rms_ratio"),
+            Sustain = Coefficient("sustain"),
             LeastPvFactor = table.Number("least_pv_factor", 0, PgvRelation.MostGrowth) ?? 0,
             WindowS = table.Number("window_s", 1, 300) ?? double.PositiveInfinity,
         };
 
         // A misspelt coefficient is the likelier cause, and has the better message.
         table.RejectUnknownKeys();
-        return relation.Pa + relation.Pv + relation.Pd + relation.HorizontalPv > 0
+        return relation.Degree > 0
             ? relation
-            : throw warning.Error("relation", "must rise with the motion: pa, pv, pd and horizontal_pv must add up to more than 0");
+            : throw warning.Error("relation", "must rise with the motion: pa, pv, pd, horizontal_pv and horizontal_pd must add up to more than 0");
     }
 }

@@ -3,7 +3,7 @@ using Edge.Inference.Messages;
 
 namespace Edge.Inference.GroundMotion;
 
-/// <summary>The warnings of one event: the peaks since its onset, the highest estimate they have led to, and what has been said.</summary>
+/// <summary>The warnings of one event: the motion since its onset, the highest estimate they have led to, and what has been said.</summary>
 /// <param name="onset">An index into the ring.</param>
 /// <param name="fromP">Whether the onset is a trigger's. Otherwise it is only where the shaking was noticed.</param>
 internal sealed class Forecast(StationEvent earthquake, long onset, bool fromP, double alarmPgvCmS)
@@ -20,7 +20,7 @@ internal sealed class Forecast(StationEvent earthquake, long onset, bool fromP, 
     // A rise worth a message: about a third of an intensity unit, and not far below what people feel.
     private const double Rise = 1.25, LeastRisingCmS = 0.1;
 
-    private MotionPeaks peaks;
+    private Buildup buildup;
     private long acceptedUntil;
     private double estimateCmS, sigmaLog10, publishedCmS;
     private WarningBasis basis;
@@ -40,11 +40,15 @@ internal sealed class Forecast(StationEvent earthquake, long onset, bool fromP, 
     /// </summary>
     public void Accept(MotionIntegrator motion, PgvRelation relation, long end)
     {
-        long start = Math.Max(onset, end - FaultScreen.VouchedLength);
-        long held = Math.Max(0, end - 1 - Math.Max(Math.Max(start, acceptedUntil), onset + SettlingLength)) / SampleRing.FrameLength;
-        for (long frameEnd = end - held * SampleRing.FrameLength; frameEnd <= end; frameEnd += SampleRing.FrameLength)
+        const int frame = SampleRing.FrameLength;
+        long start = Math.Max(Math.Max(onset, acceptedUntil), end - FaultScreen.VouchedLength);
+        for (long frameEnd = end - Math.Max(0, end - 1 - start) / frame * frame; frameEnd <= end; frameEnd += frame)
         {
-            Grow(motion.Peaks(start, frameEnd), relation, frameEnd);
+            buildup = buildup.Then(motion.Sum(frameEnd - frame, frameEnd));
+            if (frameEnd == end || frameEnd > onset + SettlingLength)
+            {
+                Estimate(relation, frameEnd);
+            }
         }
 
         acceptedUntil = end;
@@ -57,7 +61,7 @@ internal sealed class Forecast(StationEvent earthquake, long onset, bool fromP, 
         {
             long last = onset + LevelLength + SampleRing.FrameLength / 2;
             MotionPeaks first = motion.Peaks(onset, last), before = motion.Peaks(onset - LevelLength, onset);
-            tauCS = first.PvCmS >= LeastPvCmS && first.PdCm >= LeastPdOverNoise * before.PdCm ? motion.PeriodS(onset, last) : null;
+            tauCS = first.PvCmS >= LeastPvCmS && first.PdCm >= LeastPdOverNoise * before.PdCm ? motion.Sum(onset, last).PeriodS : null;
             level = (first.PdCm >= LevelPdCm ? 2 : 0) + (tauCS >= LevelTauCS ? 1 : 0);
         }
     }
@@ -74,26 +78,13 @@ internal sealed class Forecast(StationEvent earthquake, long onset, bool fromP, 
         (publishedCmS, levelPublished) = (estimateCmS, level is not null);
         return new WarningMessage(
             earthquake.NextHeader("warning"), Alarm, basis, estimateCmS, Intensity.MmiFromPgv(estimateCmS), sigmaLog10,
-            peaks.PaGal, peaks.PvCmS, peaks.PdCm, tauCS, level);
+            buildup.Peaks.PaGal, buildup.Peaks.PvCmS, buildup.Peaks.PdCm, tauCS, level);
     }
 
-    private void Grow(in MotionPeaks latest, PgvRelation relation, long end)
+    private void Estimate(PgvRelation relation, long end)
     {
-        MotionPeaks grown = peaks.Max(latest);
-        if (grown == peaks)
-        {
-            return;
-        }
-
-        peaks = grown;
         bool applies = double.IsInfinity(relation.WindowS) || (fromP && end - onset <= relation.WindowS * SampleRing.RateHz);
-        double predicted = applies ? relation.PredictCmS(peaks) : 0;
-        double observed = PgvRelation.Growth * peaks.HorizontalCmS;
-        if (!relation.NeedsHorizontals)
-        {
-            observed = Math.Max(observed, peaks.PvCmS);
-        }
-
+        double predicted = applies ? relation.PredictCmS(PgvTerms.Of(buildup)) : 0, observed = relation.BackstopCmS(buildup.Peaks);
         if (Math.Max(predicted, observed) > estimateCmS)
         {
             (estimateCmS, sigmaLog10) = (Math.Max(predicted, observed), relation.SigmaLog10);

@@ -52,7 +52,7 @@ internal sealed class GroundMotionMonitor(SampleRing ring, SensorGain gain, Warn
     {
         position = end;
         motion.Step(end);
-        if (episode is null && motion.Latest.AnyCmS >= Math.Max(WakingShare * settings.AlarmPgvCmS, OverBackground * codaCmS))
+        if (episode is null && motion.Latest.Peaks.AnyCmS >= Math.Max(WakingShare * settings.AlarmPgvCmS, OverBackground * codaCmS))
         {
             episode = new Episode(end - LookBack) { OpenUntil = end + CalmLength };
         }

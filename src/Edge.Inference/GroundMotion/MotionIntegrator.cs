@@ -5,7 +5,7 @@ using Edge.Acquisition.Timeline;
 namespace Edge.Inference.GroundMotion;
 
 /// <summary>
-/// Turns counts into acceleration, velocity and vertical displacement, and remembers the peaks of the latest frames.
+/// Turns counts into acceleration, velocity and displacement, and remembers the latest frames.
 /// Each integration has a causal two-pole Butterworth high-pass at 0.075 Hz, and runs all the time.
 /// </summary>
 internal sealed class MotionIntegrator(SampleRing ring, SensorGain gain)
@@ -26,68 +26,40 @@ internal sealed class MotionIntegrator(SampleRing ring, SensorGain gain)
 
     private readonly FrameMotion[] history = new FrameMotion[HistoryLength / Frame];
     private readonly Axis[] axes = [.. Enumerable.Range(0, 3).Select(c => new Axis(gain.Kind, gain.CentimetresPerCount((Component)c)))];
-    private Biquad displacement = Integrating;
     private int frames;
     private int newest;
     private long position;
 
-    public MotionPeaks Latest => history[newest].Peaks;
+    public FrameMotion Latest => history[newest];
 
     /// <summary>Takes the frame that ends at this index.</summary>
     public void Step(long end)
     {
-        Span<float> samples = stackalloc float[Frame];
-        Span<float> peakGal = stackalloc float[3], peakCmS = stackalloc float[3];
         frames = Math.Min(frames + 1, OffsetFrames);
-
-        // The vertical comes last, so that its velocity is what remains in the buffer.
-        for (int c = 2; c >= 0; c--)
-        {
-            ring.Read((Component)c, end - Frame, samples);
-            (peakGal[c], peakCmS[c]) = axes[c].ToVelocity(samples, frames);
-        }
-
-        Biquad filter = displacement;
-        double pd = 0, velocityEnergy = 0, displacementEnergy = 0;
-        foreach (double v in samples)
-        {
-            double u = filter.Next(v + Tiny);
-            pd = double.MaxNative(pd, Math.Abs(u));
-            velocityEnergy += v * v;
-            displacementEnergy += u * u;
-        }
-
-        (displacement, position, newest) = (filter, end, (newest + 1) % history.Length);
-        var peaks = new MotionPeaks(peakGal[0], peakCmS[0], (float)pd, peakGal[1], peakGal[2], Math.Max(peakCmS[1], peakCmS[2]));
-        history[newest] = new FrameMotion(peaks, (float)velocityEnergy, (float)displacementEnergy);
+        AxisMotion z = Step(Component.Vertical, end), n = Step(Component.North, end), e = Step(Component.East, end);
+        (position, newest) = (end, (newest + 1) % history.Length);
+        var peaks = new MotionPeaks(z.Gal, z.CmS, z.Cm, n.Gal, e.Gal, Math.Max(n.CmS, e.CmS), Math.Max(n.Cm, e.Cm));
+        history[newest] = new FrameMotion(peaks, z.Energy, Math.Max(n.Energy, e.Energy), z.VelocityEnergy, z.DisplacementEnergy);
     }
 
     /// <summary>Starts again from rest, at whatever offset the sensor now has. The filters would ring for a minute after a step.</summary>
     public void Reset()
     {
-        (frames, displacement) = (0, Integrating);
+        frames = 0;
         Array.Clear(history);
     }
 
-    /// <summary>The peaks of the remembered frames that end after <paramref name="start"/>, up to <paramref name="end"/>.</summary>
     public MotionPeaks Peaks(long start, long end) => Sum(start, end).Peaks;
 
-    /// <summary>τc, the characteristic period of the vertical motion in the same frames.</summary>
-    public double PeriodS(long start, long end)
-    {
-        FrameMotion sum = Sum(start, end);
-        return Math.Tau * Math.Sqrt(sum.DisplacementEnergy / sum.VelocityEnergy);
-    }
-
-    private FrameMotion Sum(long start, long end)
+    /// <summary>The remembered frames that end after <paramref name="start"/>, up to <paramref name="end"/>.</summary>
+    public FrameMotion Sum(long start, long end)
     {
         FrameMotion sum = default;
         for (int age = 0; age < history.Length && position - age * Frame > start; age++)
         {
             if (position - age * Frame <= end)
             {
-                FrameMotion frame = history[(newest - age + history.Length) % history.Length];
-                sum = new FrameMotion(sum.Peaks.Max(frame.Peaks), sum.VelocityEnergy + frame.VelocityEnergy, sum.DisplacementEnergy + frame.DisplacementEnergy);
+                sum = sum.Plus(history[(newest - age + history.Length) % history.Length]);
             }
         }
 
@@ -102,44 +74,50 @@ internal sealed class MotionIntegrator(SampleRing ring, SensorGain gain)
         return new Biquad(b, 0, -b, 2 * (k * k - 1) * scale, (1 - damping + k * k) * scale);
     }
 
-    private readonly record struct FrameMotion(MotionPeaks Peaks, float VelocityEnergy, float DisplacementEnergy);
+    private AxisMotion Step(Component component, long end)
+    {
+        Span<float> samples = stackalloc float[Frame];
+        ring.Read(component, end - Frame, samples);
+        return axes[(int)component].Step(samples, frames);
+    }
+
+    private readonly record struct AxisMotion(float Gal, float CmS, float Cm, float Energy, float VelocityEnergy, float DisplacementEnergy);
 
     private struct Axis(MotionKind kind, double centimetresPerCount)
     {
-        private Biquad velocity;
+        private Biquad velocity, displacement;
         private double offset;
         private double previous;
 
-        /// <summary>Replaces a frame of counts with its velocity, and returns its peaks.</summary>
-        public (float Gal, float CmS) ToVelocity(Span<float> samples, int frames)
+        public AxisMotion Step(ReadOnlySpan<float> counts, int frames)
         {
             double sum = 0, last = previous;
-            foreach (float sample in samples)
+            foreach (float count in counts)
             {
-                sum += sample;
+                sum += count;
             }
 
-            offset += (sum / samples.Length - offset) / frames;
-            previous = samples[^1];
+            offset += (sum / counts.Length - offset) / frames;
+            previous = counts[^1];
             if (frames <= WarmUpFrames)
             {
-                velocity = kind == MotionKind.Acceleration ? Integrating : Biquad.HighPass(CornerHz, SampleRing.RateHz);
-                samples.Clear();
+                (velocity, displacement) = (kind == MotionKind.Acceleration ? Integrating : Biquad.HighPass(CornerHz, SampleRing.RateHz), Integrating);
                 return default;
             }
 
-            Biquad filter = velocity;
-            double gal = 0, cmS = 0;
-            foreach (ref float sample in samples)
+            (Biquad first, Biquad second) = (velocity, displacement);
+            double gal = 0, cmS = 0, cm = 0, energy = 0, velocityEnergy = 0, displacementEnergy = 0;
+            foreach (float count in counts)
             {
-                double x = (sample - offset) * centimetresPerCount, v = filter.Next(x + Tiny);
-                double a = kind == MotionKind.Acceleration ? x : (sample - last) * centimetresPerCount * SampleRing.RateHz;
-                (gal, cmS) = (double.MaxNative(gal, Math.Abs(a)), double.MaxNative(cmS, Math.Abs(v)));
-                (last, sample) = (sample, (float)v);
+                double x = (count - offset) * centimetresPerCount, v = first.Next(x + Tiny), u = second.Next(v + Tiny);
+                double a = kind == MotionKind.Acceleration ? x : (count - last) * centimetresPerCount * SampleRing.RateHz;
+                (gal, cmS, cm) = (double.MaxNative(gal, Math.Abs(a)), double.MaxNative(cmS, Math.Abs(v)), double.MaxNative(cm, Math.Abs(u)));
+                (energy, velocityEnergy, displacementEnergy) = (energy + a * a, velocityEnergy + v * v, displacementEnergy + u * u);
+                last = count;
             }
 
-            velocity = filter;
-            return ((float)gal, (float)cmS);
+            (velocity, displacement) = (first, second);
+            return new AxisMotion((float)gal, (float)cmS, (float)cm, (float)energy, (float)velocityEnergy, (float)displacementEnergy);
         }
     }
 }

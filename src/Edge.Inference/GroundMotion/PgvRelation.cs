@@ -1,7 +1,7 @@
 namespace Edge.Inference.GroundMotion;
 
 /// <summary>
-/// Predicts the peak ground velocity from the peaks since P: log10 PGV is the intercept plus each coefficient times
+/// Predicts the peak ground velocity from the motion since P: log10 PGV is the intercept plus each coefficient times
 /// the log10 of its term. Units are gal, cm/s and cm.
 /// </summary>
 internal sealed record PgvRelation(double Intercept, double SigmaLog10)
@@ -13,10 +13,21 @@ internal sealed record PgvRelation(double Intercept, double SigmaLog10)
     public const double MostGrowth = 20;
 
     /// <summary>The default, from <c>edge-trainer fit-warning</c>.</summary>
-    public static PgvRelation ThreeComponent { get; } = new(1.044, 0.37) { Pa = -0.2, Pv = 0.4, Pd = 0.2, HorizontalPv = 0.6, VerticalRatio = 1.2, LeastPvFactor = 4 };
+    public static PgvRelation ThreeComponent { get; } = new(0.914, 0.35)
+    {
+        Pa = 0.07,
+        Pv = 0.46,
+        Pd = 0.05,
+        HorizontalPv = 0.03,
+        HorizontalPd = 0.39,
+        VerticalRatio = 0.63,
+        RmsRatio = 0.49,
+        Sustain = 0.35,
+        LeastPvFactor = 4,
+    };
 
     /// <summary>From the same command. It stands in for a relation that needs horizontals on a sensor that has none.</summary>
-    public static PgvRelation Vertical { get; } = new(0.473, 0.45) { Pa = 0.2, Pv = 0.6, Pd = 0.2, LeastPvFactor = 4 };
+    public static PgvRelation Vertical { get; } = new(0.534, 0.42) { Pa = 0.25, Pv = 0.49, Pd = 0.26, Sustain = 0.79, LeastPvFactor = 4 };
 
     /// <summary>The relations that a configuration can name. docs/warning.md gives their sources.</summary>
     public static IReadOnlyDictionary<string, PgvRelation> Named { get; } = new OrderedDictionary<string, PgvRelation>
@@ -38,8 +49,16 @@ internal sealed record PgvRelation(double Intercept, double SigmaLog10)
 
     public double HorizontalPv { get; init; }
 
+    public double HorizontalPd { get; init; }
+
     /// <summary>Of Pa over the horizontal peak acceleration. It is high for as long as the S wave is still to come.</summary>
     public double VerticalRatio { get; init; }
+
+    /// <summary>Of <see cref="Buildup.RmsRatio"/>, which says the same and depends less on any one sample.</summary>
+    public double RmsRatio { get; init; }
+
+    /// <summary>Of <see cref="Buildup.Sustain"/>.</summary>
+    public double Sustain { get; init; }
 
     /// <summary>The prediction is at least this many times Pv. It keeps a strong vertical from being discounted once S has come.</summary>
     public double LeastPvFactor { get; init; }
@@ -47,26 +66,18 @@ internal sealed record PgvRelation(double Intercept, double SigmaLog10)
     /// <summary>How long after P the relation holds.</summary>
     public double WindowS { get; init; } = double.PositiveInfinity;
 
-    public bool NeedsHorizontals => HorizontalPv != 0 || VerticalRatio != 0;
+    public bool NeedsHorizontals => HorizontalPv != 0 || HorizontalPd != 0 || VerticalRatio != 0 || RmsRatio != 0;
 
-    public double PredictCmS(in MotionPeaks peaks)
+    /// <summary>The power of the motion's size to which the prediction is proportional.</summary>
+    public double Degree => Pa + Pv + Pd + HorizontalPv + HorizontalPd;
+
+    public double PredictCmS(in PgvTerms terms)
     {
-        PgvTerms terms = PgvTerms.Of(peaks);
-        double log = Intercept + Pa * terms.Pa + Pv * terms.Pv + Pd * terms.Pd + HorizontalPv * terms.HorizontalPv + VerticalRatio * terms.VerticalRatio;
-        return Math.Min(Math.Max(Math.Pow(10, log), LeastPvFactor * peaks.PvCmS), MostGrowth * peaks.AnyCmS);
+        double log = Intercept + Pa * terms.Pa + Pv * terms.Pv + Pd * terms.Pd + HorizontalPv * terms.HorizontalPv + HorizontalPd * terms.HorizontalPd
+            + VerticalRatio * terms.VerticalRatio + RmsRatio * terms.RmsRatio + Sustain * terms.Sustain;
+        return Math.Min(Math.Max(double.Exp10(log), LeastPvFactor * terms.Peaks.PvCmS), MostGrowth * terms.Peaks.AnyCmS);
     }
-}
 
-/// <summary>The logarithms that the coefficients of a <see cref="PgvRelation"/> multiply.</summary>
-internal readonly record struct PgvTerms(double Pa, double Pv, double Pd, double HorizontalPv, double VerticalRatio)
-{
-    // A sensor with weak horizontals must not look like an ever stronger P wave.
-    private const double LeastRatio = 0.32, MostRatio = 2.5;
-
-    public static PgvTerms Of(in MotionPeaks peaks)
-    {
-        static double Log(double value) => Math.Log10(Math.Max(value, 1e-9));
-        double ratio = Math.Clamp(peaks.PaGal / Math.Max(peaks.HorizontalGal, 1e-9), LeastRatio, MostRatio);
-        return new PgvTerms(Log(peaks.PaGal), Log(peaks.PvCmS), Log(peaks.PdCm), Log(peaks.HorizontalCmS), Log(ratio));
-    }
+    /// <summary>The least that an estimate can be, given the shaking that has already come.</summary>
+    public double BackstopCmS(in MotionPeaks peaks) => Math.Max(Growth * peaks.HorizontalCmS, NeedsHorizontals ? 0 : peaks.PvCmS);
 }

@@ -13,9 +13,12 @@ namespace Edge.Trainer.Warning;
 /// <param name="Needless">Of the weak records, the share with an alarm.</param>
 internal sealed record AlarmScores(double InTime, double MedianLeadS, double Moderate, double Needless)
 {
-    public static AlarmScores Of(IEnumerable<GrowthCurve> curves, WarningSettings settings, bool triggered = true)
+    public static AlarmScores Of(IEnumerable<GrowthCurve> curves, PgvRelation relation, bool triggered = true) => Of(curves.Select(curve => (curve, relation)), triggered);
+
+    /// <summary>Each record has a relation of its own, such as one that was fitted without it.</summary>
+    public static AlarmScores Of(IEnumerable<(GrowthCurve Curve, PgvRelation Relation)> trials, bool triggered = true)
     {
-        var results = curves.Select(curve => (curve.PgvCmS, LeadS: curve.StrongS - AlarmS(curve, settings, triggered))).ToArray();
+        var results = trials.Select(trial => (trial.Curve.PgvCmS, LeadS: trial.Curve.StrongS - AlarmS(trial.Curve, trial.Relation, triggered))).ToArray();
         double[] strong = [.. results.Where(result => result.PgvCmS >= GrowthCurve.StrongCmS).Select(result => result.LeadS ?? 0)];
         double Alarmed(double leastCmS, double belowCmS) =>
             results.Where(result => result.PgvCmS >= leastCmS && result.PgvCmS < belowCmS).Select(result => result.LeadS is null ? 0.0 : 1).Mean();
@@ -25,11 +28,11 @@ internal sealed record AlarmScores(double InTime, double MedianLeadS, double Mod
     }
 
     /// <summary>The time of the first alarm after P.</summary>
-    private static double? AlarmS(GrowthCurve curve, WarningSettings settings, bool triggered)
+    private static double? AlarmS(GrowthCurve curve, PgvRelation relation, bool triggered)
     {
         var listener = new Listener();
         var reporter = new StationReporter(new StationId("XX", "FIT"), listener);
-        var monitor = new GroundMotionMonitor(GrowthCurve.RingOf(curve.Record.Waveform), curve.Gain, settings, reporter, listener);
+        var monitor = new GroundMotionMonitor(GrowthCurve.RingOf(curve.Record.Waveform), curve.Gain, new WarningSettings { Relation = relation }, reporter, listener);
         double p = curve.Record.P!.Value;
         for (int end = SampleRing.FrameLength; end <= curve.Record.Waveform.Length; end += SampleRing.FrameLength)
         {

@@ -8,7 +8,7 @@ namespace Edge.Trainer.Warning;
 /// <summary><c>edge-trainer fit-warning</c>.</summary>
 internal static class FitWarningCommand
 {
-    private const int LeastRecords = 30;
+    private const int LeastRecords = 30, Folds = 4;
 
     public static Command Create()
     {
@@ -29,20 +29,25 @@ internal static class FitWarningCommand
 
     public static void Run(string folder, bool vertical, TextWriter output)
     {
-        var fit = new RelationFit([.. SeisBenchReader.Read(folder).Where(record => record.Split != "test")]);
-        if (fit.Observed.Count < LeastRecords)
+        var records = WarningRecords.Of([.. SeisBenchReader.Read(folder).Where(record => record.Split != "test")]);
+        if (records.Observed.Count < LeastRecords)
         {
             throw new InputException(
-                $"{folder}: {fit.Observed.Count} records have a P arrival 4 s or more in, trace_counts_per_mps2 and trace_pgv_cmps; the fit needs {LeastRecords}.");
+                $"{folder}: {records.Observed.Count} records have a P arrival 4 s or more in, trace_counts_per_mps2 and trace_pgv_cmps; the fit needs {LeastRecords}.");
         }
 
-        if (!fit.Observed.Any(curve => curve.PgvCmS < GrowthCurve.WeakCmS) || !fit.Observed.Any(curve => curve.PgvCmS >= GrowthCurve.StrongCmS))
+        if (!records.HasWeakAndStrong)
         {
             throw new InputException($"{folder}: the fit needs records under {GrowthCurve.WeakCmS} cm/s and records over {GrowthCurve.StrongCmS} cm/s.");
         }
 
-        PgvRelation relation = vertical ? fit.Vertical() : fit.ThreeComponent();
-        var settings = new WarningSettings { Relation = relation };
+        records = vertical ? records.OnVertical() : records;
+        PgvRelation Fit(WarningRecords some) => vertical ? new RelationFit(some).Vertical() : new RelationFit(some).ThreeComponent();
+        PgvRelation relation = Fit(records);
+        var folds = records.Folds(Folds).ToList();
+        string heldOut = folds.TrueForAll(fold => fold.Remaining.HasWeakAndStrong)
+            ? Describe(AlarmScores.Of(from fold in folds let without = Fit(fold.Remaining) from curve in fold.HeldOut select (curve, without)))
+            : "too few earthquakes to tell";
         output.WriteLine($"""
             [warning.relation]
             intercept = {relation.Intercept}
@@ -50,15 +55,19 @@ internal static class FitWarningCommand
             pv = {relation.Pv}
             pd = {relation.Pd}
             horizontal_pv = {relation.HorizontalPv}
+            horizontal_pd = {relation.HorizontalPd}
             vertical_ratio = {relation.VerticalRatio}
+            rms_ratio = {relation.RmsRatio}
+            sustain = {relation.Sustain}
             least_pv_factor = {relation.LeastPvFactor}
             sigma_log10 = {relation.SigmaLog10}
 
-            # Fitted and scored on {fit.Observed.Count} records with an observed PGV and {fit.Small.Count} scaled small earthquakes.
-            # Triggered at P: {Describe(AlarmScores.Of(fit.Observed, settings))}
-            # No trigger: {Describe(AlarmScores.Of(fit.Observed, settings, triggered: false))}
-            # Alarms on the small earthquakes: {AlarmScores.Of(fit.Small, settings).Needless:F3}
-            # Final PGV over a rising horizontal peak: {fit.Growth():F2}
+            # Fitted and scored on {records.Observed.Count} records with an observed PGV and {records.Small.Count} scaled small earthquakes.
+            # Triggered at P: {Describe(AlarmScores.Of(records.Observed, relation))}
+            # The same, each earthquake by a fit without it: {heldOut}
+            # No trigger: {Describe(AlarmScores.Of(records.Observed, relation, triggered: false))}
+            # Alarms on the small earthquakes: {AlarmScores.Of(records.Small, relation).Needless:F3}
+            # Final PGV over a rising horizontal peak: {records.Growth():F2}
             """);
     }
 

@@ -5,9 +5,10 @@ using Edge.Trainer.DataSets;
 
 namespace Edge.Trainer.Warning;
 
-/// <summary>One record's peaks since P at the end of each frame, as the daemon's own integrator measures them.</summary>
+/// <summary>One record's motion since P at the end of each frame, as the daemon's own integrator measures them.</summary>
+/// <param name="HorizontalCmS">The peak horizontal velocity so far, whether or not <paramref name="Gain"/> lets the station see it.</param>
 /// <param name="PgvCmS">The peak horizontal velocity of the whole earthquake, which may come after the record's end.</param>
-internal sealed record GrowthCurve(LabelledRecord Record, SensorGain Gain, MotionPeaks[] Peaks, double PgvCmS)
+internal sealed record GrowthCurve(LabelledRecord Record, SensorGain Gain, PgvTerms[] Terms, float[] HorizontalCmS, double PgvCmS)
 {
     public const double StrongCmS = 3.4, WeakCmS = 1;
 
@@ -15,7 +16,7 @@ internal sealed record GrowthCurve(LabelledRecord Record, SensorGain Gain, Motio
     private const double CoarsestGal = 1, LeastSnr = 10;
 
     /// <summary>The time after P at which the horizontal velocity first reaches <see cref="StrongCmS"/>, or else the record's end.</summary>
-    public double StrongS => SecondsAt(Peaks.Count(peaks => peaks.HorizontalCmS < StrongCmS)) - 0.05;
+    public double StrongS => SecondsAt(FramesBelow(StrongCmS)) - 0.05;
 
     public static double SecondsAt(int frame) => (frame + 1.0) * SampleRing.FrameLength / SampleRing.RateHz;
 
@@ -36,7 +37,7 @@ internal sealed record GrowthCurve(LabelledRecord Record, SensorGain Gain, Motio
 
         MotionKind kind = record.IsAccelerometer ? MotionKind.Acceleration : MotionKind.Velocity;
         (GrowthCurve raw, MotionPeaks noise) = Measure(record, new SensorGain(kind, 1, 1, 1));
-        if (raw.Peaks.Length <= 10 || raw.Peaks[10] is not { NorthGal: > 0, EastGal: > 0 } early || early.PvCmS <= LeastSnr * noise.PvCmS)
+        if (raw.Terms.Length <= 10 || raw.Terms[10].Peaks is not { NorthGal: > 0, EastGal: > 0 } early || early.PvCmS <= LeastSnr * noise.PvCmS)
         {
             return null;
         }
@@ -44,6 +45,11 @@ internal sealed record GrowthCurve(LabelledRecord Record, SensorGain Gain, Motio
         double counts = raw.PgvCmS / pgvCmS;
         return Measure(record, new SensorGain(kind, counts, counts, counts)).Curve;
     }
+
+    public int FramesBelow(double cmS) => HorizontalCmS.Count(peak => peak < cmS);
+
+    /// <summary>The same earthquake as a sensor with no horizontals records it.</summary>
+    public GrowthCurve OnVertical() => Measure(Record, Gain with { N = 0, E = 0 }).Curve with { HorizontalCmS = HorizontalCmS, PgvCmS = PgvCmS };
 
     public static SampleRing RingOf(Waveform waveform)
     {
@@ -55,21 +61,23 @@ internal sealed record GrowthCurve(LabelledRecord Record, SensorGain Gain, Motio
     private static (GrowthCurve Curve, MotionPeaks Noise) Measure(LabelledRecord record, SensorGain gain)
     {
         var motion = new MotionIntegrator(RingOf(record.Waveform), gain);
-        List<MotionPeaks> curve = [];
+        List<PgvTerms> curve = [];
+        Buildup buildup = default;
         MotionPeaks noise = default;
         for (int end = SampleRing.FrameLength; end <= record.Waveform.Length; end += SampleRing.FrameLength)
         {
             motion.Step(end);
             if (end > record.P)
             {
-                curve.Add(motion.Latest.Max(curve.LastOrDefault()));
+                buildup = buildup.Then(motion.Latest);
+                curve.Add(PgvTerms.Of(buildup));
             }
             else if (end < record.P - SampleRing.FrameLength)
             {
-                noise = noise.Max(motion.Latest);
+                noise = noise.Max(motion.Latest.Peaks);
             }
         }
 
-        return (new GrowthCurve(record, gain, [.. curve], curve.LastOrDefault().HorizontalCmS), noise);
+        return (new GrowthCurve(record, gain, [.. curve], [.. curve.Select(terms => terms.Peaks.HorizontalCmS)], buildup.Peaks.HorizontalCmS), noise);
     }
 }

@@ -4,6 +4,7 @@ using CsCheck;
 using Edge.Acquisition.Streams;
 using Edge.Daemon.Configuration;
 using Edge.Daemon.Hosting;
+using Edge.Inference.GroundMotion;
 
 namespace Edge.Daemon.Tests.Configuration;
 
@@ -49,6 +50,7 @@ public sealed partial class ConfigurationTests
     [InlineData("[mqtt]\nurl = 'mqtt://127.0.0.1'\nprefix = 'a/#'", "mqtt.prefix must be")]
     [InlineData("[[station]]\nid = 'A.B'\n[[station]]\nid = 'A.B'", "line 4: station.id names A.B a second time")]
     [InlineData("[[station]]\nid = 'A.B'\nsensitivity = 0", "not zero")]
+    [InlineData("[warning.relation]\nintercept = 1\nsigma_log10 = 0.3\nsustain = 1", "warning.relation must rise with the motion")]
     [InlineData("[[source]]\ntype = 'file'\npath = 'absent*.mseed'", "matches no file")]
     public void A_mistake_is_named_with_its_line_and_remedy(string text, string expected) =>
         Assert.Contains(expected, Assert.Throws<UsageException>(() => DaemonHost.Build(SettingsFile.Parse(text))).Message);
@@ -80,6 +82,30 @@ public sealed partial class ConfigurationTests
         Assert.Equal(new Gain(-390_000, MotionKind.Acceleration), directory.GainOf(new ChannelId(shake, "ENE")));
         Assert.Equal(new Gain(213_000, MotionKind.Acceleration), directory.GainOf(new ChannelId(ccc, "HNN")));
         Assert.Null(directory.GainOf(new ChannelId(other, "HNZ")));
+    }
+
+    [Fact]
+    public void Each_coefficient_of_a_relation_reaches_its_term()
+    {
+        SettingsTable root = SettingsFile.Parse("""
+            [warning.relation]
+            intercept = 1
+            sigma_log10 = 0.3
+            pa = 0.1
+            pv = 0.2
+            pd = 0.3
+            horizontal_pv = 0.4
+            horizontal_pd = 0.5
+            vertical_ratio = 0.6
+            rms_ratio = 0.7
+            sustain = 0.8
+            least_pv_factor = 3
+            window_s = 9
+            """);
+
+        Assert.Equal(
+            new PgvRelation(1, 0.3) { Pa = 0.1, Pv = 0.2, Pd = 0.3, HorizontalPv = 0.4, HorizontalPd = 0.5, VerticalRatio = 0.6, RmsRatio = 0.7, Sustain = 0.8, LeastPvFactor = 3, WindowS = 9 },
+            new StationDirectory(root, root.TableOrEmpty("pipeline")).SettingsOf(new StationId("CI", "CCC")).Warning.Relation);
     }
 
     [Fact]

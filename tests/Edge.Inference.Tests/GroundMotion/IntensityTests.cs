@@ -67,7 +67,7 @@ public sealed class IntensityTests
         Assert.Equal(1, peaks.PaGal / omega, 0.02);
         Assert.Equal(1, peaks.PvCmS, 0.02);
         Assert.Equal(1, peaks.PdCm * omega, 0.02);
-        Assert.Equal(1, motion.PeriodS(5600, 6000) / periodS, 0.02);
+        Assert.Equal(1, motion.Sum(5600, 6000).PeriodS / periodS, 0.02);
     }
 
     [Theory]
@@ -75,7 +75,7 @@ public sealed class IntensityTests
     [InlineData("zollo_2010", 6.2)]
     [InlineData("japan_pd", 4.2)]
     public void The_published_relations_give_their_values_at_a_Pd_of_2_mm(string name, double cmS) =>
-        Assert.Equal(cmS, PgvRelation.Named[name].PredictCmS(new MotionPeaks(20, 1, 0.2f, 10, 10, 0.5f)), 0.05);
+        Assert.Equal(cmS, PgvRelation.Named[name].PredictCmS(PgvTerms.Of(new Buildup { Peaks = new MotionPeaks(20, 1, 0.2f, 10, 10, 0.5f, 0.1f) })), 0.05);
 
     /// <summary>Fades in over 5 s, so that its start adds nothing.</summary>
     private static float[] Sine(double amplitude, double periodS, int length) =>

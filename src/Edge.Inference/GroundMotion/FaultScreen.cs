@@ -34,7 +34,7 @@ internal sealed class FaultScreen(SampleRing ring, SensorGain gain)
     /// <summary>The samples whose peaks a verdict vouches for.</summary>
     public const int VouchedLength = SampleRing.RateHz;
 
-    private const int Length = 3 * SampleRing.RateHz;
+    private const int Length = SignalShape.Length;
     private const int BandLength = Length - Innovation.BandLength + 1;
 
     // Blocks of 0.2 s, each of which must show innovation above the noise.
@@ -49,18 +49,21 @@ internal sealed class FaultScreen(SampleRing ring, SensorGain gain)
     private const double MostPeakOverInnovation = 80, MostVelocityOverInnovationS = 10;
     private const double MostVelocityOverSwingS = 0.45, DriftS = 1.5;
 
-    private const double Jump = 8, JumpShare = 0.4, DecayedShare = 0.25;
+    // A P wave from close by can start as suddenly as a knock, but no knock stays both strong and irregular for 1.2 s.
+    private const int SustainedBlocks = 6;
+    private const double MostSwingOverSustained = 15;
 
-    // The first knock of a volley may be well short of the strongest, but it comes out of silence.
-    private const double Leap = 100, LeapShare = 0.1;
+    // A fault outlasts its 3 s in the window: the integrators ring, and a mass or an amplifier settles. Weak real motion
+    // must not vouch for that, so the limits on velocity are tighter for a while after a second of refusals.
+    private const int DisturbingFrames = 10, WaryLength = 15 * SampleRing.RateHz;
+    private const double WaryVelocityOverInnovationS = 3, WaryVelocityOverWaves = 3, LeastResidueCmS = 0.3;
 
-    private const double MostCorrelation = 0.95, MostFullness = 0.62;
     private const int SteadyFrames = 5;
 
     private double noiseGal = UnknownNoiseGal;
     private int noiseBlocks;
-    private int periodicFrames;
-    private long periodicUntil;
+    private int periodicFrames, disturbedFrames;
+    private long periodicUntil, waryUntil;
 
     /// <summary>Learns the background from the block that ends here. Call about once a second, between earthquakes.</summary>
     public void Listen(long end)
@@ -96,7 +99,7 @@ internal sealed class FaultScreen(SampleRing ring, SensorGain gain)
 
         Span<float> gal = stackalloc float[3 * Length], band = stackalloc float[3 * BandLength];
         int axes = Read(end, gal, band), strongest = 0;
-        double swingGal = 0, innovationGal = double.MaxValue, latelyGal = 0;
+        double swingGal = 0;
         for (int c = 0; c < 3; c++)
         {
             Span<float> axis = gal.Slice(c * Length, Length);
@@ -105,24 +108,50 @@ internal sealed class FaultScreen(SampleRing ring, SensorGain gain)
         }
 
         // The oldest block must be above the noise, but a P wave outgrows it so fast that the peaks are measured against the others.
-        for (int block = 0; block < (cautious || axes < 2 ? CautiousBlocks : Blocks); block++)
-        {
-            latelyGal = innovationGal;
-            innovationGal = Math.Min(innovationGal, BlockInnovation(band, BandLength - block * Innovation.BlockLength, axes));
-        }
+        int blocks = cautious || axes < 2 ? CautiousBlocks : Blocks;
+        double latelyGal = LeastInnovation(band, axes, 0, blocks - 1), innovationGal = Math.Min(latelyGal, LeastInnovation(band, axes, blocks - 1, blocks));
 
         // A test signal is least regular as it ends, so one that was steady stays suspect until it has left the window.
-        bool periodic = IsPeriodic(gal.Slice(strongest * Length, Length), swingGal, band.Slice(strongest * BandLength, BandLength));
+        bool periodic = SignalShape.IsPeriodic(gal.Slice(strongest * Length, Length), swingGal, band.Slice(strongest * BandLength, BandLength));
         periodicFrames = periodic ? periodicFrames + 1 : 0;
         periodicUntil = periodicFrames >= SteadyFrames ? end + Length : periodicUntil;
 
-        return peaks.AnyCmS > DriftS * swingGal ? Doubt.Drift
+        bool wary = end < waryUntil;
+        Doubt doubt = peaks.AnyCmS > DriftS * swingGal || (wary && peaks.AnyCmS > LeastResidueCmS && IsResidue(peaks, gal)) ? Doubt.Drift
             : innovationGal < Math.Max(LeastGal, AboveNoise * noiseGal) ? Doubt.Simple
             : periodic || end < periodicUntil ? Doubt.Periodic
-            : peaks.AnyGal > MostPeakOverInnovation * latelyGal
-                || peaks.AnyCmS > Math.Min(MostVelocityOverInnovationS * latelyGal, MostVelocityOverSwingS * swingGal) ? Doubt.OutOfProportion
-            : IsImpulsive(gal) ? Doubt.Impulsive
+            : IsOutOfProportion(peaks, latelyGal, swingGal) || (wary && peaks.AnyCmS > WaryVelocityOverInnovationS * latelyGal) ? Doubt.OutOfProportion
+            : SignalShape.IsImpulsive(gal) && (axes < 2 || swingGal > MostSwingOverSustained * LeastInnovation(band, axes, 0, SustainedBlocks)) ? Doubt.Impulsive
             : Doubt.None;
+
+        // Against a cautious stretch, which reaches back into the noise, every P wave would be a disturbance.
+        bool disturbed = doubt == Doubt.Impulsive || (doubt != Doubt.None && IsOutOfProportion(peaks, LeastInnovation(band, axes, 0, Blocks - 1), swingGal));
+        disturbedFrames = disturbed ? disturbedFrames + 1 : 0;
+        waryUntil = disturbedFrames >= DisturbingFrames ? end + WaryLength : waryUntil;
+        return doubt;
+    }
+
+    private static bool IsOutOfProportion(in MotionPeaks peaks, double innovationGal, double swingGal) =>
+        peaks.AnyGal > MostPeakOverInnovation * innovationGal || peaks.AnyCmS > Math.Min(MostVelocityOverInnovationS * innovationGal, MostVelocityOverSwingS * swingGal);
+
+    /// <summary>Whether the integrators hold far more velocity than the window's waves have. The vertical is allowed half of the horizontals'.</summary>
+    private static bool IsResidue(in MotionPeaks peaks, ReadOnlySpan<float> gal)
+    {
+        double horizontalCmS = Math.Max(SignalShape.WaveCmS(gal.Slice(Length, Length)), SignalShape.WaveCmS(gal[^Length..]));
+        return peaks.HorizontalCmS > WaryVelocityOverWaves * horizontalCmS
+            || peaks.PvCmS > WaryVelocityOverWaves * Math.Max(SignalShape.WaveCmS(gal[..Length]), horizontalCmS / 2);
+    }
+
+    /// <summary>Of the blocks from <paramref name="first"/> up to <paramref name="last"/>, counted back from the newest.</summary>
+    private static double LeastInnovation(ReadOnlySpan<float> band, int axes, int first, int last)
+    {
+        double least = double.MaxValue;
+        for (int block = first; block < last; block++)
+        {
+            least = Math.Min(least, BlockInnovation(band, BandLength - block * Innovation.BlockLength, axes));
+        }
+
+        return least;
     }
 
     /// <summary>The innovation that at least two axes have, or the only one, in the block that ends at an index of each axis's band.</summary>
@@ -133,56 +162,6 @@ internal sealed class FaultScreen(SampleRing ring, SensorGain gain)
         double a = Innovation.InTime(z), b = Innovation.InTime(n), c = Innovation.InTime(e);
         double largest = Math.Max(a, Math.Max(b, c)), median = Math.Max(Math.Min(a, b), Math.Min(Math.Max(a, b), c));
         return axes < 2 ? largest : Math.Min(median, Innovation.InSpace(z, n, e));
-    }
-
-    private static bool IsImpulsive(ReadOnlySpan<float> gal)
-    {
-        // The envelope of the change from sample to sample, which no offset disturbs, in bins of 0.05 s.
-        const int bin = 5, binsBefore = 5, binsLately = 6;
-        Span<float> envelope = stackalloc float[Length / bin], largest = stackalloc float[Length], change = stackalloc float[Length - 1];
-        for (int c = 0; c < 3; c++)
-        {
-            TensorPrimitives.Subtract(gal.Slice(c * Length + 1, Length - 1), gal.Slice(c * Length, Length - 1), change);
-            TensorPrimitives.MaxMagnitude(largest[1..], change, largest[1..]);
-        }
-
-        for (int i = 0; i < Length; i++)
-        {
-            envelope[i / bin] = float.MaxNative(envelope[i / bin], Math.Abs(largest[i]));
-        }
-
-        float peak = TensorPrimitives.Max<float>(envelope);
-        for (int k = binsBefore + 1; k < envelope.Length; k++)
-        {
-            // One bin is skipped, since a jump may straddle two.
-            if (envelope[k] > LeapShare * peak
-                && envelope[k] > (envelope[k] > JumpShare * peak ? Jump : Leap) * TensorPrimitives.Max<float>(envelope.Slice(k - 1 - binsBefore, binsBefore)))
-            {
-                return true;
-            }
-        }
-
-        return TensorPrimitives.Max<float>(envelope[^binsLately..]) < DecayedShare * peak;
-    }
-
-    private static bool IsPeriodic(ReadOnlySpan<float> gal, double swingGal, ReadOnlySpan<float> band)
-    {
-        // A sine or a square wave spends its time near its extremes; ground motion seldom visits them.
-        if (TensorPrimitives.StdDev(gal) > MostFullness * swingGal)
-        {
-            return true;
-        }
-
-        const int length = 60, leastLag = 10, mostLag = 60;
-        for (int lag = leastLag; lag <= mostLag; lag++)
-        {
-            if (TensorPrimitives.CosineSimilarity(band[^length..], band[^(length + lag)..^lag]) > MostCorrelation)
-            {
-                return true;
-            }
-        }
-
-        return false;
     }
 
     /// <summary>Fills in each axis's acceleration and its band-passed form, one axis after another.</summary>

@@ -1,8 +1,5 @@
-using Edge.Acquisition.Streams;
 using Edge.Acquisition.Timeline;
 using Edge.Inference.GroundMotion;
-using Edge.Inference.Messages;
-using Edge.Inference.Stations;
 using MathNet.Numerics.Statistics;
 
 namespace Edge.Trainer.Warning;
@@ -18,50 +15,14 @@ internal sealed record AlarmScores(double InTime, double MedianLeadS, double Mod
     /// <summary>Each record has a relation of its own, such as one that was fitted without it.</summary>
     public static AlarmScores Of(IEnumerable<(GrowthCurve Curve, PgvRelation Relation)> trials, bool triggered = true)
     {
-        var results = trials.Select(trial => (trial.Curve.PgvCmS, LeadS: trial.Curve.StrongS - AlarmS(trial.Curve, trial.Relation, triggered))).ToArray();
+        double? AlarmS(GrowthCurve curve, PgvRelation relation) =>
+            (AlarmTrial.Play(curve.Record.Waveform, curve.Gain, relation, triggered ? curve.Record.P : null) - curve.Record.P) / SampleRing.RateHz;
+        var results = trials.Select(trial => (trial.Curve.PgvCmS, LeadS: trial.Curve.StrongS - AlarmS(trial.Curve, trial.Relation))).ToArray();
         double[] strong = [.. results.Where(result => result.PgvCmS >= GrowthCurve.StrongCmS).Select(result => result.LeadS ?? 0)];
         double Alarmed(double leastCmS, double belowCmS) =>
             results.Where(result => result.PgvCmS >= leastCmS && result.PgvCmS < belowCmS).Select(result => result.LeadS is null ? 0.0 : 1).Mean();
         return new AlarmScores(
             strong.Select(lead => lead > 0 ? 1.0 : 0).Mean(), strong.Where(lead => lead > 0).Median(),
             Alarmed(GrowthCurve.WeakCmS, GrowthCurve.StrongCmS), Alarmed(0, GrowthCurve.WeakCmS));
-    }
-
-    /// <summary>The time of the first alarm after P.</summary>
-    private static double? AlarmS(GrowthCurve curve, PgvRelation relation, bool triggered)
-    {
-        var listener = new Listener();
-        var reporter = new StationReporter(new StationId("XX", "FIT"), listener);
-        var monitor = new GroundMotionMonitor(GrowthCurve.RingOf(curve.Record.Waveform), curve.Gain, new WarningSettings { Relation = relation }, reporter, listener);
-        double p = curve.Record.P!.Value;
-        for (int end = SampleRing.FrameLength; end <= curve.Record.Waveform.Length; end += SampleRing.FrameLength)
-        {
-            if (triggered && end > p && end - SampleRing.FrameLength <= p)
-            {
-                monitor.OnTrigger(reporter.BeginEvent(default), p);
-            }
-
-            monitor.Step(end);
-            if (listener.Alarmed)
-            {
-                return (end - p) / SampleRing.RateHz;
-            }
-        }
-
-        return null;
-    }
-
-    /// <summary>Hears only the alarm, and declines the work of the shaking reports.</summary>
-    private sealed class Listener : IMessageSink, IWorkQueue
-    {
-        public bool Alarmed { get; private set; }
-
-        public void Publish(StationMessage message) => Alarmed |= message is WarningMessage { Alarm: true };
-
-        public void Notice(StationId station, string text)
-        {
-        }
-
-        public bool TryPost(Action work) => false;
     }
 }

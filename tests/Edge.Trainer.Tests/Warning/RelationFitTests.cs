@@ -1,13 +1,10 @@
 using Edge.Inference.GroundMotion;
-using Edge.Trainer.DataSets;
 using Edge.Trainer.Warning;
 
 namespace Edge.Trainer.Tests.Warning;
 
 public class RelationFitTests
 {
-    private static readonly Lazy<WarningRecords> Records = new(() => WarningRecords.Of([.. SeisBenchReader.Read(SharedData.Find("corpus/train"))]));
-
     [Theory]
     [InlineData(30, 0)]
     [InlineData(135, 3)]
@@ -20,7 +17,7 @@ public class RelationFitTests
     [InlineData("vertical")]
     public void The_shipped_relation_predicts_what_the_fit_does(string name)
     {
-        WarningRecords records = name == "vertical" ? Records.Value.OnVertical() : Records.Value;
+        WarningRecords records = name == "vertical" ? Corpus.Records.OnVertical() : Corpus.Records;
         PgvRelation fitted = name == "vertical" ? new RelationFit(records).Vertical() : new RelationFit(records).ThreeComponent();
 
         Assert.All(records.Observed, curve => Assert.Equal(1, PgvRelation.Named[name].PredictCmS(curve.Terms[30]) / fitted.PredictCmS(curve.Terms[30]), 0.05));
@@ -29,17 +26,17 @@ public class RelationFitTests
     [Fact]
     public void The_default_warns_of_strong_records_and_seldom_of_weak_ones()
     {
-        AlarmScores scores = AlarmScores.Of(Records.Value.Observed, PgvRelation.ThreeComponent);
+        AlarmScores scores = AlarmScores.Of(Corpus.Records.Observed, PgvRelation.ThreeComponent);
 
         Assert.InRange(scores.InTime, 0.93, 1);
         Assert.InRange(scores.MedianLeadS, 4, 25);
-        Assert.InRange(scores.Needless, 0, RelationFit.AllowedShare(Records.Value.WeakCount));
+        Assert.InRange(scores.Needless, 0, RelationFit.AllowedShare(Corpus.Records.WeakCount));
     }
 
     [Fact]
     public void A_vertical_sensor_is_judged_by_horizontal_shaking_that_it_cannot_see()
     {
-        GrowthCurve whole = Records.Value.Observed.MaxBy(curve => curve.PgvCmS), vertical = whole.OnVertical();
+        GrowthCurve whole = Corpus.Records.Observed.MaxBy(curve => curve.PgvCmS), vertical = whole.OnVertical();
 
         Assert.Equal((whole.PgvCmS, whole.StrongS, whole.Terms[^1].Pv), (vertical.PgvCmS, vertical.StrongS, vertical.Terms[^1].Pv));
         Assert.Equal(0, vertical.Terms[^1].Peaks.HorizontalCmS, 1e-9);
@@ -49,10 +46,10 @@ public class RelationFitTests
     public void Each_record_is_held_out_once_and_with_its_whole_earthquake()
     {
         static IEnumerable<string> Earthquakes(IEnumerable<GrowthCurve> curves) => curves.Select(curve => curve.Record.Text("source_id"));
-        var folds = Records.Value.Folds(4).ToList();
+        var folds = Corpus.Records.Folds(4).ToList();
 
-        Assert.Equal(Records.Value.Observed.Count, folds.SelectMany(fold => fold.HeldOut).Distinct().Count());
+        Assert.Equal(Corpus.Records.Observed.Count, folds.SelectMany(fold => fold.HeldOut).Distinct().Count());
         Assert.All(folds, fold => Assert.Empty(Earthquakes(fold.HeldOut).Intersect(Earthquakes(fold.Remaining.Observed))));
-        Assert.All(folds, fold => Assert.Equal(Records.Value.Observed.Count, fold.HeldOut.Count + fold.Remaining.Observed.Count));
+        Assert.All(folds, fold => Assert.Equal(Corpus.Records.Observed.Count, fold.HeldOut.Count + fold.Remaining.Observed.Count));
     }
 }

@@ -32,6 +32,9 @@ internal sealed class ComponentStream(SampleFlaws absent, TimelineSettings setti
     private const double ShortGapSeconds = 0.3;
     private const double MaxMagnitude = 1e15;
 
+    /// <summary>A signal that moves this much from sample to sample does not rest on zero.</summary>
+    private const double RestlessCounts = 100;
+
     private Resampler? resampler;
     private double rateHz;
     private Timestamp origin;
@@ -124,10 +127,10 @@ internal sealed class ComponentStream(SampleFlaws absent, TimelineSettings setti
     /// <summary>Whether a count is the largest or the least of 16 or 24 bits.</summary>
     private static bool IsFullScale(double sample) => Math.Abs(sample) is (1 << 15) - 1 or 1 << 15 or (1 << 23) - 1 or 1 << 23;
 
-    /// <summary>Writers fill gaps with the least integer or with zero. A zero is real only if the signal could have got there.</summary>
+    /// <summary>Writers fill gaps with the least integer or with zero. A zero is real only if the signal could have got there, or could have stayed.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private bool IsValid(double sample) => sample == 0
-        ? inputs < MinDeadSamples || Math.Abs(last) <= 30 * roughness || IsCoarse
+        ? inputs < MinDeadSamples || IsCoarse || (last == 0 ? roughness < RestlessCounts : Math.Abs(last) <= 30 * roughness)
         : Math.Abs(sample) < MaxMagnitude && sample != int.MinValue;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

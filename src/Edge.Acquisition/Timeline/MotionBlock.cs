@@ -21,7 +21,7 @@ internal enum SampleFlaws : byte
     /// <summary>Part of a long bridge, which is used only if no other component has real data. It does not leave the timeline.</summary>
     Filler = 64,
 
-    /// <summary>A third or more of the sensor's recent data never came.</summary>
+    /// <summary>A fifth or more of the sensor's recent data never came.</summary>
     Patchy = 128,
 }
 

@@ -5,7 +5,7 @@ namespace Edge.Acquisition.Timeline;
 /// <summary>Puts the packets that a <see cref="PacketSequencer"/> has chosen end to end: across jitter, leap seconds, gaps and overlaps.</summary>
 internal sealed class PacketSplicer(ComponentStream stream, TimelineSettings settings, TimelineCounters counters)
 {
-    private double lastSample;
+    private LatestSamples latest;
     private bool leapAnnounced;
     private Timestamp? lastLeap;
     private bool steppedBack;
@@ -27,6 +27,7 @@ internal sealed class PacketSplicer(ComponentStream stream, TimelineSettings set
     {
         RateHz = packet.RateHz;
         steppedBack = false;
+        latest.Clear();
         stream.Start(packet.Start, RateHz);
         Memory.Restart(packet.Start, RateHz);
         Append(packet, 0);
@@ -102,16 +103,13 @@ internal sealed class PacketSplicer(ComponentStream stream, TimelineSettings set
         counters.Bridged++;
         stream.Bridge((int)Math.Round(seconds * packet.RateHz), packet.Samples[0]);
         Memory.Interrupt();
+        latest.Clear();
         Append(packet, 0);
     }
 
     private bool TryOverlap(in Packet packet, double samples)
     {
-        if (samples <= packet.Samples.Length)
-        {
-            steppedBack = !packet.Samples[(int)samples - 1].Equals(lastSample);
-        }
-
+        steppedBack |= latest.Contradicts(packet.Samples, samples);
         if (samples >= packet.Samples.Length)
         {
             return false;
@@ -140,7 +138,7 @@ internal sealed class PacketSplicer(ComponentStream stream, TimelineSettings set
         Memory.Remember(start, packet.RateHz, packet.Samples[skip..]);
         Due = packet.Start.AddSeconds(packet.Samples.Length / packet.RateHz);
         Loss.Received((packet.Samples.Length - skip) / packet.RateHz);
-        lastSample = packet.Samples[^1];
+        latest.Add(packet.Samples[skip..]);
         leapAnnounced = packet.Quality.HasFlag(PacketQuality.LeapSecond);
     }
 }

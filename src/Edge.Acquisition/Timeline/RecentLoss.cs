@@ -5,8 +5,11 @@ internal sealed class RecentLoss
 {
     private const double MemorySeconds = 5;
 
-    // One outage, however long, counts as this much, which stays under the first share. It takes up to 11 s to fall to the second.
-    private const double LongestGapSeconds = 2, HeavyShare = 0.35, LightShare = 0.11;
+    // One outage counts as no more than this, and is never heavy loss by itself. Its share takes 14 s to become a trace.
+    private const double LongestGapSeconds = 2, TraceShare = 0.02;
+
+    // It takes up to 11 s to fall to the second.
+    private const double HeavyShare = 0.2, LightShare = 0.11;
 
     private double share;
 
@@ -14,8 +17,9 @@ internal sealed class RecentLoss
 
     public void Lost(double seconds)
     {
+        bool recurs = share > TraceShare;
         share = 1 - (1 - share) * Math.Exp(-Math.Min(seconds, LongestGapSeconds) / MemorySeconds);
-        IsHeavy |= share > HeavyShare;
+        IsHeavy |= recurs && share > HeavyShare;
     }
 
     public void Received(double seconds)

@@ -28,13 +28,19 @@ internal sealed class StationClock
     /// <summary>A correction of the stamps within a stream counts as a break if it is larger.</summary>
     private const double BreakS = 0.2;
 
+    /// <summary>The next packet may be this late.</summary>
+    private const double OnTimeS = 0.45;
+
     private readonly Lock gate = new();
     private readonly List<Track> tracks = [];
 
     /// <summary>Data from the future are as suspect as old ones: one of the clocks is wrong, and they may be a backlog.</summary>
     public static double ByWall(double stampS, in HostTime now) => Math.Abs(now.WallS - stampS);
 
-    /// <summary>Notes how far each sensor's samples have come.</summary>
+    /// <summary>How much later than usual a sensor's data may come.</summary>
+    public static double MaxDelayS(Sensor? sensor) => 1.5 * Math.Max(1, sensor?.PacketS ?? 0);
+
+    /// <summary>Notes how far each sensor's samples have come, and tells the pipeline which are on time, so that it warns from one whose alarm would count.</summary>
     public void Observe(Station station, in HostTime now)
     {
         lock (gate)
@@ -48,6 +54,11 @@ internal sealed class StationClock
                 }
 
                 track.Observe(now);
+            }
+
+            for (int i = 0; i < tracks.Count && tracks.Count > 1; i++)
+            {
+                tracks[i].Sensor.Pace.Timeliness = TimelinessOf(tracks[i].Sensor, now);
             }
         }
     }
@@ -100,6 +111,16 @@ internal sealed class StationClock
         {
             return tracks.Find(track => channel.StartsWith(track.Sensor.Code, StringComparison.Ordinal))?.Sensor;
         }
+    }
+
+    private Timeliness TimelinessOf(Sensor sensor, in HostTime now)
+    {
+        if (AgeOf(sensor, null, now) is { IsMeasured: true } age && age.Seconds <= sensor.PacketS + OnTimeS)
+        {
+            return Timeliness.OnTime;
+        }
+
+        return DelayOf(sensor, now).Seconds > MaxDelayS(sensor) ? Timeliness.Late : Timeliness.Unknown;
     }
 
     private double BySensor(SensorClock clock, double stampS, in HostTime now)

@@ -16,9 +16,6 @@ internal sealed class StationJudge(IAction[] actions, StationOrigins origins)
     /// <summary>A station may go this much longer without a frame than its packets explain.</summary>
     private const double GraceS = 2;
 
-    /// <summary>Its data may come this much later than usual, or this many packets where those hold more than a second.</summary>
-    private const double MaxDelayS = 1.5;
-
     /// <summary>A station without an action is still of no use to a subscriber if its data are this old.</summary>
     private static readonly ActionRule Subscriber = new();
 
@@ -67,7 +64,7 @@ internal sealed class StationJudge(IAction[] actions, StationOrigins origins)
     /// <summary>An action would still run, but a warning that comes seconds late is little warning.</summary>
     private Obstacle? OfDelay(StationId station, StationClock clock, DataAge delay, Sensor? sensor)
     {
-        if (delay.Seconds <= MaxDelayS * Math.Max(1, sensor?.PacketS ?? 0) || origins.Of(station) != DataOrigin.Live)
+        if (delay.Seconds <= StationClock.MaxDelayS(sensor) || origins.Of(station) != DataOrigin.Live)
         {
             return null;
         }
@@ -110,7 +107,7 @@ internal sealed class StationJudge(IAction[] actions, StationOrigins origins)
 
     private static Obstacle? OfCoverage(in Coverage coverage) => coverage.State switch
     {
-        CoverageState.Watching when coverage.Sensor!.Pace.IsPatchy => new Obstacle(NotArmedReason.Unusable, "a third or more of its data are being lost: check the link"),
+        CoverageState.Watching when coverage.Sensor!.Pace.IsPatchy => new Obstacle(NotArmedReason.Unusable, "a fifth or more of its data are being lost: check the link"),
         CoverageState.Watching => null,
         CoverageState.NoGain => new Obstacle(NotArmedReason.NoGain, "its gain is unknown: give it a sensitivity or an inventory"),
         CoverageState.Silent => new Obstacle(NotArmedReason.SensorSilent, "its sensors of known gain have stopped, while another goes on"),

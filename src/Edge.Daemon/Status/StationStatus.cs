@@ -41,7 +41,7 @@ internal sealed record SensorStatus(IReadOnlyList<string> Channels, TimelineCoun
 {
     /// <summary>Call on the pipeline's thread.</summary>
     public static SensorStatus Of(Sensor sensor) =>
-        new([.. sensor.Routed.Select(channel => channel.Code)], sensor.Counters with { }, NoiseStatus.Of(NoiseSurvey.Of(sensor), sensor.Station.Settings));
+        new([.. sensor.Routed.Select(channel => channel.Code)], sensor.Counters with { }, NoiseStatus.Of(sensor.Station.NoiseOf(sensor), sensor.Station.Settings));
 
     /// <summary>Such as "HN: noise of 0.02 gal RMS lets it tell…"; null while the noise is not known.</summary>
     public string? DescribeNoise() => (Channels, Noise) is ([[.. var sensor, _], ..], { } noise) ? $"{sensor}: {noise.Describe()}" : null;

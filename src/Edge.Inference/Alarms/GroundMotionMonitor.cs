@@ -56,7 +56,7 @@ internal sealed class GroundMotionMonitor(
     private Judgement? judgement;
     private Episode? episode;
     private long position = -1;
-    private long wokeAt, awakeUntil, calmAt;
+    private long wokeAt, awakeUntil, calmAt, judgedAt;
 
     // What was left of the last earthquake when its episode closed. It must not open another.
     private double codaCmS;
@@ -65,6 +65,13 @@ internal sealed class GroundMotionMonitor(
 
     /// <summary>Null in a stream's first seconds.</summary>
     public SensorNoise? Noise => noise.Known;
+
+    public WarningSettings Settings => settings;
+
+    /// <summary>Whether the model believes in an earthquake, and finds the alarm level likely enough.</summary>
+    public bool ExpectsStrongShaking => Believes && judgement!.Outlook.ProbabilityOf(settings.AlarmPgvCmS) >= AlarmProbability;
+
+    private double AlarmProbability => settings.AlarmProbability ?? model.Spec.AlarmProbability;
 
     private bool Believes => judgement is { Believes: true };
 
@@ -90,14 +97,14 @@ internal sealed class GroundMotionMonitor(
         Measure(end);
         if (end >= awakeUntil && episode is null && !alarm.IsUp)
         {
-            judgement?.Rest();
-            judgement = end < awakeUntil + ForgetAfter ? judgement : null;
+            Rest(end);
             doubts.Step(end, believed: false);
             return;
         }
 
-        bool calibration = ring.FlawsIn(end - CalibrationLength, end).HasFlag(SampleFlaws.Calibration);
+        bool calibration = IsCalibrating(end);
         Judge(end, calibration);
+        NoteDoubt(end, calibration);
         Decide(end, calibration);
         if (episode is not null)
         {
@@ -105,7 +112,25 @@ internal sealed class GroundMotionMonitor(
         }
     }
 
-    /// <summary>The stream has ended: sends the final report of any shaking.</summary>
+    /// <summary>Takes a frame without a word, for a sensor that may have to take over. <see cref="Step"/> may follow for the same frame.</summary>
+    /// <param name="isAsked">Whether its opinion is wanted. The model does not run otherwise.</param>
+    /// <returns><see cref="ExpectsStrongShaking"/>.</returns>
+    public bool StandBy(long end, bool isAsked)
+    {
+        Measure(end);
+        if (isAsked && end < awakeUntil)
+        {
+            Judge(end, IsCalibrating(end));
+        }
+        else
+        {
+            Rest(end);
+        }
+
+        return ExpectsStrongShaking;
+    }
+
+    /// <summary>The stream has ended, or another sensor has taken over: sends the final report of any shaking.</summary>
     public void Complete()
     {
         Close();
@@ -130,13 +155,21 @@ internal sealed class GroundMotionMonitor(
         }
     }
 
+    private bool IsCalibrating(long end) => ring.FlawsIn(end - CalibrationLength, end).HasFlag(SampleFlaws.Calibration);
+
+    private void Rest(long end)
+    {
+        judgement?.Rest();
+        judgement = end < awakeUntil + ForgetAfter ? judgement : null;
+    }
+
     private void Judge(long end, bool calibration)
     {
         if (calibration || end >= awakeUntil || end < WarmUp)
         {
             judgement?.Rest();
         }
-        else if (!alarm.IsUp || !Believes || end % AlarmedStride == 0)
+        else if (judgedAt != end && (!alarm.IsUp || !Believes || end % AlarmedStride == 0))
         {
             judgement ??= new Judgement(ring, gain, motion, model);
             if (Believes && !alarm.IsUp && motion.Latest.Peaks.AnyGal > Leap * motion.Peaks(end - Frame - Second, end - Frame).AnyGal)
@@ -145,8 +178,12 @@ internal sealed class GroundMotionMonitor(
             }
 
             judgement.Update(end, onsetWasLost: followsGap && wokeAt < WarmUp && end < LostOnsetLength, StrongCmS);
+            judgedAt = end;
         }
+    }
 
+    private void NoteDoubt(long end, bool calibration)
+    {
         if (!Believes && !alarm.IsUp && episode is not { WasBelieved: true })
         {
             if (noise.IsExceeded && motion.Latest.Peaks.AnyCmS >= StrongCmS)
@@ -171,10 +208,9 @@ internal sealed class GroundMotionMonitor(
         }
 
         Outlook? outlook = judgement is { IsCurrent: true } ? judgement.Outlook : null;
-        double alarmProbability = settings.AlarmProbability ?? model.Spec.AlarmProbability;
-        bool likely = Believes && settings.Relation is null && outlook!.ProbabilityOf(settings.AlarmPgvCmS) >= alarmProbability;
+        bool likely = settings.Relation is null && ExpectsStrongShaking;
         bool telling = Believes && outlook!.MedianCmS >= Math.Max(TellingShare * settings.AlarmPgvCmS, OverCoda * codaCmS);
-        if (likely || telling || (!calibration && IsStrongWithNoVertical(end)))
+        if (likely || telling || (!calibration && IsStrongWithNoTrigger(end)))
         {
             BeginUnlessBegun(end);
         }
@@ -193,7 +229,7 @@ internal sealed class GroundMotionMonitor(
 
         if (settings.Relation is null && outlook is not null && (accepted || Believes))
         {
-            forecast.Expect(outlook, Believes ? alarmProbability : null, end);
+            forecast.Expect(outlook, Believes ? AlarmProbability : null, end);
         }
 
         if (Believes && (settings.Relation is null ? forecast.CallsForAlarm : accepted && IsRelationAlarmed(forecast, outlook!)))
@@ -202,10 +238,19 @@ internal sealed class GroundMotionMonitor(
         }
     }
 
-    /// <summary>No trigger will come, and strong motion is reported whatever the model thinks.</summary>
-    private bool IsStrongWithNoVertical(long end) =>
-        noise.IsExceeded && motion.Latest.Peaks.AnyCmS >= Math.Max(StrongCmS, OverCoda * codaCmS)
-        && (!gain.Measures(Component.Vertical, ring.FlawsIn(end - 1, end)) || (motion.Peaks(end - Second, end) is var peaks && peaks.PaGal < DeafShare * peaks.HorizontalGal));
+    /// <summary>Strong motion is reported whatever the model thinks, also where no trigger will come: without a vertical, or after an onset that was lost.</summary>
+    private bool IsStrongWithNoTrigger(long end)
+    {
+        if (!noise.IsExceeded || motion.Latest.Peaks.AnyCmS < Math.Max(StrongCmS, OverCoda * codaCmS))
+        {
+            return false;
+        }
+
+        MotionPeaks peaks = motion.Peaks(end - Second, end);
+        return !gain.Measures(Component.Vertical, ring.FlawsIn(end - 1, end))
+            || peaks.PaGal < DeafShare * peaks.HorizontalGal
+            || ring.FlawsIn(wokeAt - Second, Math.Min(end, wokeAt + Second)).HasFlag(SampleFlaws.Mended);
+    }
 
     /// <summary>Whether the last second's peaks are the ground's, or too slight for it to matter.</summary>
     private bool IsGround(Outlook? outlook, long end)

@@ -163,6 +163,7 @@ internal sealed class Sensor : IMotionSink
     void IMotionSink.Append(in MotionBlock block)
     {
         Ring.Append(block);
+        Pace.Timeliness = Timeliness.Unknown;
         scheduler.Wake(this);
         if (Ring.Count - Position > MaxBacklogSamples)
         {

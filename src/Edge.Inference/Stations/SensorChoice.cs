@@ -1,5 +1,4 @@
 using Edge.Acquisition.Streams;
-using Edge.Acquisition.Timeline;
 using Edge.Inference.GroundMotion;
 
 namespace Edge.Inference.Stations;
@@ -11,8 +10,7 @@ internal sealed class SensorChoice(List<Sensor> sensors)
     public const double WarmUpS = 4;
 
     // In order of preference.
-    private readonly List<(Sensor Sensor, SensorGain Gain)> calibrated = [];
-    private Sensor? chosen;
+    private SensorWatch[] watches = [];
     private bool stale = true;
 
     /// <summary>From the best to the worst.</summary>
@@ -25,99 +23,92 @@ internal sealed class SensorChoice(List<Sensor> sensors)
         Unusable,
     }
 
-    public static CoverageState StateOf(Sensor sensor, SensorGain gain)
-    {
-        if (sensor.Pace.IsSilent)
-        {
-            return CoverageState.Silent;
-        }
-
-        if (LiveAxes(sensor, gain) == Axes.None)
-        {
-            return CoverageState.Flat;
-        }
-
-        if ((sensor.LatestFlaws & SampleFlaws.Calibration) != 0)
-        {
-            return CoverageState.Calibrating;
-        }
-
-        return sensor.LiveS < WarmUpS ? CoverageState.WarmingUp : CoverageState.Watching;
-    }
-
-    public static Axes LiveAxes(Sensor sensor, SensorGain gain) =>
-        (gain.Measures(Component.Vertical, sensor.LatestFlaws) ? Axes.Vertical : 0)
-        | (gain.Measures(Component.North, sensor.LatestFlaws) ? Axes.North : 0)
-        | (gain.Measures(Component.East, sensor.LatestFlaws) ? Axes.East : 0);
+    /// <summary>Whether its data are those of the present, and could raise an alarm.</summary>
+    public static bool IsFit(SensorWatch watch) => FitnessOf(watch) < Fitness.Late;
 
     public void ForgetGains() => stale = true;
 
+    /// <returns>Null if the sensor's gain is not known.</returns>
+    public SensorWatch? WatchOf(Sensor sensor)
+    {
+        foreach (SensorWatch watch in watches)
+        {
+            if (watch.Sensor == sensor)
+            {
+                return watch;
+            }
+        }
+
+        return null;
+    }
+
+    /// <param name="lead">The one that has warned so far.</param>
     /// <returns>Null if no gain is known.</returns>
-    public (Sensor Sensor, SensorGain Gain)? Best()
+    public SensorWatch? Best(SensorWatch? lead)
     {
         if (stale)
         {
             FindGains();
         }
 
-        if (calibrated.Count < 2)
+        if (watches.Length < 2)
         {
-            return calibrated.Count == 0 ? null : calibrated[0];
+            return watches.Length == 0 ? null : watches[0];
         }
 
-        (Sensor Sensor, SensorGain) best = calibrated[0];
+        SensorWatch best = watches[0];
         Fitness bestFitness = Fitness.Unusable;
-        foreach ((Sensor sensor, SensorGain gain) in calibrated)
+        foreach (SensorWatch watch in watches)
         {
-            Fitness fitness = FitnessOf(sensor, gain);
+            Fitness fitness = FitnessOf(watch);
 
-            // A move costs the alarm its bearings, which no better sensor is worth in the middle of an earthquake.
-            if (sensor == chosen && fitness <= Fitness.NoVertical && sensor.Station.InEvent)
+            // A move ends the measurement of the shaking, which no better sensor is worth in the middle of an earthquake.
+            if (watch == lead && fitness < Fitness.Late && watch.Sensor.Station.InEvent)
             {
-                return (sensor, gain);
+                return watch;
             }
 
             if (fitness < bestFitness)
             {
-                best = (sensor, gain);
+                best = watch;
                 bestFitness = fitness;
             }
         }
 
-        chosen = best.Sensor;
         return best;
     }
 
-    private static Fitness FitnessOf(Sensor sensor, SensorGain gain)
+    private static Fitness FitnessOf(SensorWatch watch)
     {
-        CoverageState state = StateOf(sensor, gain);
-        if (state is not (CoverageState.Watching or CoverageState.WarmingUp))
+        if (watch.State is not (CoverageState.Watching or CoverageState.WarmingUp))
         {
             return Fitness.Unusable;
         }
 
-        if (sensor.Pace.IsLate)
+        if (watch.Sensor.Pace.IsLate)
         {
             return Fitness.Late;
         }
 
-        if (sensor.Pace.IsNew)
+        if (watch.Sensor.Pace.IsNew)
         {
             return Fitness.New;
         }
 
-        return (LiveAxes(sensor, gain) & Axes.Vertical) == 0 ? Fitness.NoVertical : Fitness.Sound;
+        return (watch.LiveAxes & Axes.Vertical) == 0 ? Fitness.NoVertical : Fitness.Sound;
     }
 
     private void FindGains()
     {
         stale = false;
-        calibrated.Clear();
-        calibrated.AddRange(
-            from sensor in sensors
-            where sensor.Gain is not null
-            let gain = sensor.Gain!.Value
-            orderby gain.Kind != MotionKind.Acceleration, sensor.Code is ['L' or 'V' or 'U' or 'M', ..], sensor.Code is ['B', ..], sensor.Code
-            select (sensor, new SensorGain(gain.Kind, gain.CountsPerUnit, gain.CountsPerUnit, gain.CountsPerUnit)));
+        watches =
+        [
+            .. from sensor in sensors
+               where sensor.Gain is not null
+               let stated = sensor.Gain!.Value
+               let gain = new SensorGain(stated.Kind, stated.CountsPerUnit, stated.CountsPerUnit, stated.CountsPerUnit)
+               orderby gain.Kind != MotionKind.Acceleration, sensor.Code is ['L' or 'V' or 'U' or 'M', ..], sensor.Code is ['B', ..], sensor.Code
+               select WatchOf(sensor) is { } known && known.Gain == gain ? known : new SensorWatch(sensor, gain),
+        ];
     }
 }

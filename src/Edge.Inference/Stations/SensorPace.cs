@@ -2,9 +2,20 @@ using Edge.Acquisition.Timeline;
 
 namespace Edge.Inference.Stations;
 
+/// <summary>What a host's clock says of a sensor's newest data.</summary>
+internal enum Timeliness
+{
+    /// <summary>There is no clock, as in a replay, or it cannot yet tell.</summary>
+    Unknown,
+    OnTime,
+
+    /// <summary>They come late, or may be old.</summary>
+    Late,
+}
+
 /// <summary>
-/// Whether a sensor keeps up with its station's others. It counts their frames, since the pipeline has no clock and a
-/// faulty sensor's stamps cannot be trusted.
+/// Whether a sensor keeps up with its station's others. Where the host cannot say, it counts their frames, since the pipeline
+/// has no clock and a faulty sensor's stamps cannot be trusted.
 /// </summary>
 internal sealed class SensorPace(Sensor sensor)
 {
@@ -34,11 +45,17 @@ internal sealed class SensorPace(Sensor sensor)
     // For how long it has been live, and free of a backlog.
     private double steadyS;
 
+    /// <summary>It holds until more data come.</summary>
+    public Timeliness Timeliness { get; set; }
+
     /// <summary>Another sensor has gone on for longer than this one should pause.</summary>
-    public bool IsSilent => sensor.Detector is not { HasFrame: true } && MissedS(withSlack: true) > 0;
+    public bool IsSilent => MayBeWaiting && MissedS(withSlack: true) > 0;
+
+    /// <summary>Another sensor has gone on for longer than one of its packets. It may only be a moment's delay.</summary>
+    public bool IsOverdue => sensor.Detector is not { HasFrame: true } && MissedS(withSlack: false) > sensor.PacketS + 1.5 * FrameS;
 
     /// <summary>It is sending a backlog, its data come seconds after another's, or many never come.</summary>
-    public bool IsLate => debt.Seconds > 0 || lateForS > 0 || Lags || IsPatchy;
+    public bool IsLate => IsPatchy || Timeliness == Timeliness.Late || (Timeliness == Timeliness.Unknown && (debt.Seconds > 0 || lateForS > 0 || Lags));
 
     /// <summary>It began, or caught up, only a moment ago. Sensors that began together are not new, whichever's packets came first.</summary>
     public bool IsNew => !IsProven && IsNewerThanAnother();
@@ -49,12 +66,14 @@ internal sealed class SensorPace(Sensor sensor)
 
     private bool Lags => LagS() > 0;
 
+    private bool MayBeWaiting => Timeliness != Timeliness.OnTime && sensor.Detector is not { HasFrame: true };
+
     public void OnFrame()
     {
         IReadOnlyList<Sensor> sensors = sensor.Station.Sensors;
 
         debt.OnFrame(FrameS, MissedS(withSlack: debt.Seconds == 0), judgedOverS: 1 + 4 * sensor.PacketS);
-        if (debt.Seconds > 0 && IsLevelWithAnother())
+        if (debt.Seconds > 0 && (Timeliness == Timeliness.OnTime || IsLevelWithAnother()))
         {
             debt.Forgive();
         }
@@ -150,7 +169,7 @@ internal sealed class SensorPace(Sensor sensor)
     {
         IReadOnlyList<Sensor> sensors = sensor.Station.Sensors;
         double most = 0;
-        for (int i = 0; i < sensors.Count; i++)
+        for (int i = 0; i < sensors.Count && Timeliness != Timeliness.OnTime; i++)
         {
             Sensor other = sensors[i];
             double lagS = other != sensor && other.Position > 0 && sensor.Ring.Count > 0 ? other.Time.SecondsSince(sensor.Ring.TimeAt(sensor.Ring.Count)) : 0;

@@ -52,6 +52,8 @@ internal sealed class Station
 
     public bool InEvent => warnings.InEvent || (LatestOnset is { } onset && DataTime.SecondsSince(onset) is >= 0 and < EventHoldS);
 
+    public GroundMotion.SensorNoise? NoiseOf(Sensor sensor) => warnings.NoiseOf(sensor);
+
     /// <summary>A new threshold holds from the next frame, and new warning settings from the end of any shaking in progress.</summary>
     public void Change(StationSettings settings)
     {

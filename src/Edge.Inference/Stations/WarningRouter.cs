@@ -6,7 +6,10 @@ using Edge.Inference.Messages;
 
 namespace Edge.Inference.Stations;
 
-/// <summary>Keeps a ground-motion monitor on whichever sensor <see cref="SensorChoice"/> finds best, frame by frame, and hands it the station's triggers.</summary>
+/// <summary>
+/// Lets the sensor that <see cref="SensorChoice"/> finds best speak for the station, frame by frame, and hands it the triggers.
+/// The others stand by, and one that finds an earthquake takes over if the lead may have missed it.
+/// </summary>
 internal sealed class WarningRouter(List<Sensor> sensors, PipelineOptions options, WarningSettings settings, StationReporter reporter)
 {
     private const int MaxWaitingTriggers = 8;
@@ -21,9 +24,7 @@ internal sealed class WarningRouter(List<Sensor> sensors, PipelineOptions option
     private readonly AlarmLatch alarm = new();
     private readonly List<Trigger> waiting = [];
     private Trigger? latest;
-    private GroundMotionMonitor? monitor;
-    private NoiseFloor? noise;
-    private WarningSettings? monitorSettings;
+    private SensorWatch? lead;
     private Timestamp? lastFrame;
     private long frames;
     private bool started;
@@ -31,15 +32,18 @@ internal sealed class WarningRouter(List<Sensor> sensors, PipelineOptions option
 
     public WarningSettings Settings { get; set; } = settings;
 
-    public Sensor? Sensor { get; private set; }
+    public Sensor? Sensor => lead?.Sensor;
 
-    public SensorGain? Gain { get; private set; }
+    public SensorGain? Gain => lead?.Gain;
 
-    public bool InEvent => monitor is { InEvent: true };
+    public bool InEvent => lead?.Monitor is { InEvent: true };
 
-    public Coverage Coverage => Sensor is { } sensor && Gain is { } gain
-        ? new Coverage(SensorChoice.StateOf(sensor, gain), sensor, SensorChoice.LiveAxes(sensor, gain), lastFrame, frames) { Noise = monitor?.Noise }
-        : new Coverage(started ? CoverageState.NoGain : CoverageState.NoData, null, Axes.None, null, frames);
+    public Coverage Coverage => lead is null
+        ? new Coverage(started ? CoverageState.NoGain : CoverageState.NoData, null, Axes.None, null, frames)
+        : new Coverage(lead.State, lead.Sensor, lead.LiveAxes, lastFrame, frames) { Noise = lead.Monitor?.Noise };
+
+    /// <returns>Null without a gain or a live axis, and in a sensor's first seconds.</returns>
+    public SensorNoise? NoiseOf(Sensor sensor) => choice.WatchOf(sensor) is { LiveAxes: not Axes.None } watch ? watch.Monitor?.Noise : null;
 
     /// <summary>A channel, a gain or a stream has changed.</summary>
     public void Reconsider() => choice.ForgetGains();
@@ -58,15 +62,25 @@ internal sealed class WarningRouter(List<Sensor> sensors, PipelineOptions option
     public void Step(Sensor sensor)
     {
         started = true;
-        MoveTo(choice.Best());
-        if (sensor != Sensor || Gain is not { } gain)
+        MoveTo(choice.Best(lead));
+        if (choice.WatchOf(sensor) is not { } watch)
         {
             return;
         }
 
-        if (monitor is null || (!monitor.InEvent && monitorSettings != Settings))
+        if (watch.Monitor is not { } monitor || (!monitor.InEvent && monitor.Settings != Settings))
         {
-            monitor = new GroundMotionMonitor(sensor.Ring, gain, monitorSettings = Settings, options.AlarmModel(), alarm, reporter, options.Work, noise);
+            watch.Monitor = monitor = new GroundMotionMonitor(sensor.Ring, watch.Gain, Settings, options.AlarmModel(), alarm, reporter, options.Work, watch.Noise);
+        }
+
+        if (watch != lead)
+        {
+            if (!monitor.StandBy(sensor.Position, isAsked: HasASay(watch)))
+            {
+                return;
+            }
+
+            MoveTo(watch);
         }
 
         HandOverTriggers(sensor, monitor);
@@ -82,9 +96,15 @@ internal sealed class WarningRouter(List<Sensor> sensors, PipelineOptions option
             Close();
             waiting.Clear();
         }
+
+        choice.WatchOf(sensor)?.Monitor = null;
     }
 
-    private void MoveTo((Sensor Sensor, SensorGain Gain)? best)
+    /// <summary>The lead's word is final while its data are whole and up to date, or once it has found the earthquake itself.</summary>
+    private bool HasASay(SensorWatch standby) =>
+        !alarm.IsUp && SensorChoice.IsFit(standby) && (lead!.Sensor.Pace.IsOverdue || (lead.Monitor is not { ExpectsStrongShaking: true } && !lead.IsWhole));
+
+    private void MoveTo(SensorWatch? best)
     {
         if (best is null && !saidNoGain)
         {
@@ -93,16 +113,14 @@ internal sealed class WarningRouter(List<Sensor> sensors, PipelineOptions option
             reporter.Notice($"triggers only, no warnings: its gain is unknown. {remedy}.");
         }
 
-        if (best?.Sensor != Sensor || !Nullable.Equals(best?.Gain, Gain))
+        if (best != lead)
         {
             Close();
-            Sensor = best?.Sensor;
-            Gain = best?.Gain;
-            noise = new NoiseFloor();
+            lead = best;
         }
     }
 
-    /// <summary>Ends the monitor. The next one hears of the earthquake that it was following.</summary>
+    /// <summary>Ends the lead's reports. The next one hears of the earthquake that it was following.</summary>
     private void Close()
     {
         if (latest is { } trigger && InEvent && Sensor!.Time.SecondsSince(trigger.Onset) < MaxTriggerAgeS)
@@ -110,8 +128,7 @@ internal sealed class WarningRouter(List<Sensor> sensors, PipelineOptions option
             waiting.Insert(0, trigger);
         }
 
-        monitor?.Complete();
-        monitor = null;
+        lead?.Monitor?.Complete();
         latest = null;
     }
 

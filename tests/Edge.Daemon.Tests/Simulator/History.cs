@@ -15,7 +15,7 @@ internal sealed record History(int Seed, Site Site, IReadOnlyList<Fault> Faults)
     /// <summary>Whether the pipeline takes each packet by itself, or all that have come.</summary>
     public bool PacketByPacket { get; init; }
 
-    /// <summary>Whether picks and intensities are worked out. They cost more than all the rest.</summary>
+    /// <summary>Whether picks and intensities are worked out. They cost more than all the rest, but always are where they can be votes.</summary>
     public bool DoesBackgroundWork { get; init; }
 
     public override string ToString()

@@ -53,7 +53,6 @@ internal sealed class HistoryMaker(int seed)
         double fromS = site.PArrivalS - Invariant.RecoveryS, untilS = site.PArrivalS + Ground.ShakingS;
         bool strikesLate = faults.Any(fault => fault.StrikesIn(fromS, untilS));
         return (!strikesLate || Invariant.HasSoundChannel(site, channels, faults, fromS, untilS))
-            && !LosesASensorDuringP(site, channels, faults)
             && !faults.Any(fault => LooksLikeRest(site, fault) || LooksLikeSlowClock(fault, faults) || LeavesNoTrueClock(fault, faults))
             && !faults.Any(fault => LooksLikeStep(fault, faults) || LooksLive(fault, channels, faults) || IsWaitedFor(fault, channels))
             && faults.Count(fault => fault.Kind == FaultKind.LinkReorders) < 2;
@@ -66,20 +65,6 @@ internal sealed class HistoryMaker(int seed)
     /// <summary>Part of a station sends a backlog whose stamps, through a small step, are for a moment those of the present.</summary>
     private static bool LooksLive(Fault stall, SiteChannel[] channels, IReadOnlyList<Fault> faults) => stall.Kind == FaultKind.LinkStalls && PartsAStation(stall.Channels, channels)
         && faults.Any(step => step.Steps && Math.Abs(step.Size) <= stall.UntilS - stall.FromS && step.StrikesIn(stall.FromS - 1, stall.UntilS));
-
-    /// <summary>It takes two packets to miss a sensor, and the next one's alarm then starts afresh.</summary>
-    private static bool LosesASensorDuringP(Site site, SiteChannel[] channels, IReadOnlyList<Fault> faults)
-    {
-        double fromS = site.PArrivalS - 2 * site.PacketS - 0.5, untilS = site.PArrivalS + 4;
-        int struck = faults.Where(fault => fault.StrikesIn(fromS, untilS)).Aggregate(0, (mask, fault) => mask | fault.Channels);
-        int spoilt = faults.Where(fault => fault.Spoils(site.PArrivalS - Invariant.RecoveryS, untilS)).Aggregate(0, (mask, fault) => mask | fault.Channels);
-        int preferred = Mask(channels, channel => channel is { Place: 0, Gain.Kind: MotionKind.Acceleration });
-        int vertical = preferred & Mask(channels, channel => channel.Id.Component == Component.Vertical);
-        int geophone = Mask(channels, channel => channel is { Place: 0, Gain.Kind: MotionKind.Velocity });
-
-        // An accelerometer without its vertical has left the warnings to the geophone.
-        return ((struck & preferred) != 0 && (spoilt & preferred) == preferred) || ((spoilt & vertical) != 0 && (struck & geophone) != 0 && (spoilt & geophone) == geophone);
-    }
 
     /// <summary>A component that stays a few seconds late is waited for again after a minute, and the station then says that it is late.</summary>
     private static bool IsWaitedFor(Fault fault, SiteChannel[] channels) =>

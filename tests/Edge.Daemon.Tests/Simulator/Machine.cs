@@ -74,6 +74,11 @@ internal sealed class Machine(History history, Fault[] faults, Outcome outcome) 
 
     void IMessageSink.Publish(StationMessage message)
     {
+        outcome.Trace?.Invoke(Clock.NowS, message switch
+        {
+            WarningMessage warning => $"  {message.Header.Station} warns: alarm {warning.Alarm}, {warning.Basis}, {warning.PredictedPgvCmS:0.#} cm/s, votes {warning.Agreement?.Votes} of {warning.Agreement?.Needed}",
+            _ => $"  {message.Header.Id}",
+        });
         if (Active(FaultKind.DiskFull) is not null)
         {
             throw new InjectedException();
@@ -87,7 +92,7 @@ internal sealed class Machine(History history, Fault[] faults, Outcome outcome) 
     bool IWorkQueue.TryPost(Action item)
     {
         bool isTaken = Active(FaultKind.DiskFull) is null;
-        if (isTaken && (history.DoesBackgroundWork || history.Site.Networks))
+        if (isTaken && (history.DoesBackgroundWork || history.Site.Networks || history.Site.Votes > 1))
         {
             work.Enqueue(item);
         }

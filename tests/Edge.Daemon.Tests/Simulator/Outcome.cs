@@ -19,6 +19,8 @@ internal sealed class Outcome
     /// <summary>When the newest sample that had been delivered was taken, at each step.</summary>
     public List<(double TimeS, double TakenS)> Deliveries { get; } = [];
 
+    public Action<double, string> Trace { get; init; }
+
     public double DataAgeAt(double timeS) => timeS - Deliveries.FindLast(delivery => delivery.TimeS <= timeS + 1e-6).TakenS;
 
     /// <summary>Whether the station was not armed throughout a span of time.</summary>

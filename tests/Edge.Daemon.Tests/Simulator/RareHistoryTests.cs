@@ -42,6 +42,18 @@ public sealed class RareHistoryTests
         ["the first presences are held up"] = Among(Company.Devices, 3, new Fault(BrokerHangs, 0b11_0000, 0, 36.2), new Fault(LinkStalls, 0b11_1111, 13.5, 60.3, 10)),
         ["a voter's stamps go wild during P"] = Among(Company.Devices, 3, new Fault(StampsWild, 0b01_0000, 30.8, Ever)),
         ["a voter's two sensors are years apart"] = Among(Company.Devices, 3, new Fault(StampsPartWays, Accelerometer, 20, Ever, -6e8)),
+        ["the accelerometer's stamps come back from the future just before P"] = At(Layout.Shake4D, 10, new Fault(StampsPartWays, Accelerometer, 11.07, 29.18, 20)),
+        ["the geophone's do so from 1.5 s ahead"] = At(Layout.Shake4D, 25, new Fault(StampsPartWays, Geophone, 19.38, 29.35, 1.5)),
+        ["a seismometer steps a second ahead and back during P"] = At(Layout.SixChannels, 25, new Fault(StampsPartWays, 0b11_1000, 30.47, 31.57, 1)),
+        ["an accelerometer that loses most packets steps ahead"] =
+            At(Layout.Shake4D, 25, new Fault(LinkLoses, Accelerometer, 0, Ever, 0.7), new Fault(StampsPartWays, Accelerometer, 19.53, Ever, 8)),
+        ["the geophone's slow backlog passes an accelerometer that has restarted"] =
+            At(Layout.Shake4D, 100, new Fault(StampsStuck, Accelerometer, 4, 19.62), new Fault(LinkStalls, Geophone, 4.58, 53.06, 3)) with { PacketByPacket = true },
+        ["the accelerometer stops during P"] = At(Layout.Shake4D, 100, new Fault(ChannelSilent, Accelerometer, 30.5, Ever)),
+        ["the vertical goes to zero in the shaking"] = At(Layout.Accelerometer, 25, new Fault(ChannelZeros, 0b001, 30.87, Ever)),
+        ["a coarse sensor steps back 1.5 s, and its packets change places"] =
+            At(Layout.Coarse, 20, new Fault(StampsShifted, All, 7.03, Ever, -1.5), new Fault(LinkReorders, All, 24, 32)),
+        ["a listener's neighbour loses three packets in ten"] = Among(Company.Listener, 3, new Fault(LinkLoses, 0b01, 26.61, Ever, 0.3)),
     };
 
     public static TheoryData<string> Names => [.. Histories.Keys];

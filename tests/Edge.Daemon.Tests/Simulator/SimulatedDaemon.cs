@@ -78,6 +78,12 @@ internal sealed class SimulatedDaemon : IDisposable
 
     public ReadinessMonitor Readiness { get; }
 
+    /// <summary>Each sensor's stream and pace. A star marks the one that warns.</summary>
+    public string Describe() => string.Join("  ", pipeline.Stations.SelectMany(station => station.Sensors).Select(sensor =>
+        $"{sensor.Station.Id.Station}.{sensor.Code}{(sensor == sensor.Station.WarningSensor ? $"* {Readiness.Of(sensor.Station.Id).Reason}" : "")} stream {sensor.Streams} "
+        + $"at {sensor.Time.SecondsSince(Timestamp.From(SimulatedClock.Start)):0.00} {sensor.LatestFlaws}"
+        + $"{(sensor.Pace.IsSilent ? " silent" : "")}{(sensor.Pace.IsLate ? " late" : "")}{(sensor.Pace.IsNew ? " new" : "")}"));
+
     public void AdvanceTo(double nowS) => machine.AdvanceTo(nowS);
 
     public void Receive(in Packet packet)

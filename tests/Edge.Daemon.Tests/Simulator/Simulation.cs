@@ -30,9 +30,10 @@ internal static class Simulation
         return $"The station {rule}: {Check(history).Detail}\n  {history}\n  {Play(history, EndOf(history, CleanS[history.Site]))}";
     }
 
-    public static Outcome Play(History history, double endS)
+    /// <param name="trace">Is told each message, and the state of each sensor after each step.</param>
+    public static Outcome Play(History history, double endS, Action<double, string> trace = null)
     {
-        var outcome = new Outcome();
+        var outcome = new Outcome { Trace = trace };
         try
         {
             Play(history, endS, outcome);
@@ -77,6 +78,7 @@ internal static class Simulation
 
             Array.ForEach(daemons, daemon => daemon.Turn());
             broker.Deliver(nowS);
+            outcome.Trace?.Invoke(nowS, string.Join(" | ", daemons.Select(daemon => daemon.Describe())));
             outcome.Deliveries.Add((nowS, feed.NewestTakenS));
             outcome.Readiness.Add((nowS, daemons[0].Readiness.Of(Site.Station).Reason));
         }

@@ -1,0 +1,52 @@
+using Edge.Acquisition.Streams;
+using Edge.Acquisition.Timeline;
+using Edge.Inference.Alarms;
+using Edge.Inference.GroundMotion;
+
+namespace Edge.Inference.Stations;
+
+/// <summary>A sensor of known gain, and the monitor of its present stream. What it knows of the sensor's noise outlives the stream.</summary>
+internal sealed class SensorWatch(Sensor sensor, SensorGain gain)
+{
+    /// <summary>A repair can hide an earthquake from the alarm for about this long.</summary>
+    private const int RepairedLength = 5 * SampleRing.RateHz;
+
+    public Sensor Sensor => sensor;
+
+    public SensorGain Gain => gain;
+
+    public NoiseFloor Noise { get; } = new();
+
+    public GroundMotionMonitor? Monitor { get; set; }
+
+    public Axes LiveAxes =>
+        (gain.Measures(Component.Vertical, sensor.LatestFlaws) ? Axes.Vertical : 0)
+        | (gain.Measures(Component.North, sensor.LatestFlaws) ? Axes.North : 0)
+        | (gain.Measures(Component.East, sensor.LatestFlaws) ? Axes.East : 0);
+
+    /// <summary>Whether it has had all three axes for the last seconds, with nothing made up.</summary>
+    public bool IsWhole => sensor.Position >= RepairedLength && (sensor.Ring.FlawsIn(sensor.Position - RepairedLength, sensor.Position) & ~SampleFlaws.Clipped) == 0;
+
+    public CoverageState State
+    {
+        get
+        {
+            if (sensor.Pace.IsSilent)
+            {
+                return CoverageState.Silent;
+            }
+
+            if (LiveAxes == Axes.None)
+            {
+                return CoverageState.Flat;
+            }
+
+            if ((sensor.LatestFlaws & SampleFlaws.Calibration) != 0)
+            {
+                return CoverageState.Calibrating;
+            }
+
+            return sensor.LiveS < SensorChoice.WarmUpS ? CoverageState.WarmingUp : CoverageState.Watching;
+        }
+    }
+}

@@ -14,9 +14,6 @@ namespace Edge.Daemon.Neighbours;
 /// <summary>What the running daemon knows of its own stations, as their neighbours need it. Thread-safe.</summary>
 internal sealed class LiveStations(Freshness freshness, ReadinessMonitor readiness, StationOrigins origins, StationDirectory directory) : IStationStates
 {
-    /// <summary>Older motion is a backlog, which neither warns nor votes by when it came.</summary>
-    public const double MaxAgeS = 15;
-
     /// <summary>A station is asked after by each of its neighbours, so its readiness is kept this long.</summary>
     private const double KeptS = NeighbourNetwork.TickS;
 
@@ -48,7 +45,7 @@ internal sealed class LiveStations(Freshness freshness, ReadinessMonitor readine
 
     public bool IsLive(StationId station) => origins.Of(station) == DataOrigin.Live;
 
-    public bool IsFresh(StationMessage message) => !IsLive(message.Header.Station) || freshness.AgeOf(message).Seconds <= MaxAgeS;
+    public double AgeS(StationMessage message) => IsLive(message.Header.Station) ? freshness.AgeOf(message).Seconds : 0;
 
     public (double SilentS, double PacketS) TrafficOf(StationId station)
     {

@@ -61,7 +61,7 @@ internal sealed class NeighbourReadiness(NeighbourService service, LiveStations 
     {
         if (!stations.HasSensor(station))
         {
-            readiness.SetListener(station, hasArmedNeighbour: standing.Armed > 0);
+            readiness.SetListener(station, hasArmedNeighbour: standing.CanBeWarned);
             return;
         }
 

@@ -52,9 +52,9 @@ internal sealed class Peer(StationId id)
         return presence;
     }
 
-    /// <returns>Null if it is not to be believed now.</returns>
+    /// <returns>With the age of its samples; null if it is not to be believed now.</returns>
     /// <exception cref="FormatException">It is malformed.</exception>
-    public StationMessage? ReadMotion(MqttMessage received, string type, double nowS)
+    public (StationMessage Message, double AgeS)? ReadMotion(MqttMessage received, string type, double nowS)
     {
         if (Open(received) is not { } message)
         {
@@ -72,8 +72,8 @@ internal sealed class Peer(StationId id)
         // The presence that set the sensor's clock may itself have been held up, which only the host's clock has shown since.
         Timestamp moved = (motion as WarningMessage)?.MotionTime ?? motion.Header.DataTime;
         double ageS = Math.Max(sensorClock.AgeS(moved, nowS), hostClock.AgeS(moved, nowS) + sensorAheadS);
-        bool isFresh = !IsOutOfStep && ageS <= LiveStations.MaxAgeS;
-        return isFresh ? motion : null;
+        bool isFresh = !IsOutOfStep && ageS <= Claim.MaxAgeS;
+        return isFresh ? (motion, ageS) : null;
     }
 
     private PeerMessage? Open(MqttMessage received)

@@ -38,6 +38,7 @@ internal sealed partial class PeerExchange(
 
     public Task StartAsync(CancellationToken cancellationToken)
     {
+        service.Use((network, nowS) => network.LoseRemotes(nowS));
         resources.AddRange(configuration.Remote.Select(id => new Peer(id)).Select(peer => transport.Subscribe(peer.Id, message => Hear(peer, message))));
         resources.Add(time.CreateTimer(_ => OnTick(), null, Tick, Tick));
         return Task.CompletedTask;
@@ -70,8 +71,8 @@ internal sealed partial class PeerExchange(
                 case PeerMessage.PresenceType when peer.ReadPresence(message, service.NowS) is { } presence:
                     service.Use((network, nowS) => network.Hear(presence, nowS));
                     break;
-                case ("trigger" or "warning" or "shaking") and string type when peer.ReadMotion(message, type, service.NowS) is { } motion:
-                    service.Use((network, nowS) => network.Hear(motion, nowS));
+                case ("trigger" or "warning" or "shaking") and string type when peer.ReadMotion(message, type, service.NowS) is var (motion, ageS):
+                    service.Use((network, nowS) => network.Hear(motion, ageS, nowS));
                     Answer(motion);
                     break;
                 case PeerMessage.PresenceType or "trigger" or "warning" when peer.IsOutOfStep:
@@ -121,7 +122,7 @@ internal sealed partial class PeerExchange(
             double nowS = service.NowS;
             if (!transport.IsConnected)
             {
-                service.Use((network, _) => network.LoseRemotes());
+                service.Use((network, _) => network.LoseRemotes(nowS));
                 told.Clear();
                 return;
             }

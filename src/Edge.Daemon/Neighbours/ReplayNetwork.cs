@@ -67,7 +67,7 @@ internal sealed class ReplayNetwork : IStationStates
 
     public bool IsLive(StationId station) => false;
 
-    public bool IsFresh(StationMessage message) => true;
+    public double AgeS(StationMessage message) => 0;
 
     public (double SilentS, double PacketS) TrafficOf(StationId station) =>
         (pipeline.Find(station) is { } found ? now.UnixSeconds - found.DataTime.UnixSeconds : double.PositiveInfinity, packetS);

@@ -46,10 +46,10 @@ internal sealed class Freshness(TimeProvider time, MachineUptime? uptime = null)
     /// <summary>Call as the message is published: it is judged by the sensor that its station is warning from.</summary>
     public DataAge AgeOf(StationMessage message)
     {
-        // A neighbour's word was judged as it was heard, and counts even while this station's own data are late.
-        if (message is WarningMessage { Basis: WarningBasis.Neighbour })
+        // A neighbour's word was given its age as it was heard, and counts even while this station's own data are late.
+        if (message is WarningMessage { Basis: WarningBasis.Neighbour } carried)
         {
-            return new DataAge(0, 0, IsMeasured: true);
+            return new DataAge(carried.Header.DataTime.SecondsSince(carried.MotionTime), 0, IsMeasured: true);
         }
 
         HostTime now = Now;

@@ -12,6 +12,12 @@ internal sealed class Ballot(IStationStates states)
     /// <summary>A station on another device is gone once it has missed this many of its messages of presence.</summary>
     private const double MissedPresences = 2.25;
 
+    /// <summary>After the link to the broker has come up, the other devices have this long to make themselves heard.</summary>
+    private const double GatheringS = 4.5;
+
+    /// <summary>When the link to the broker was last down.</summary>
+    public double CutOffS { get; set; } = double.NegativeInfinity;
+
     /// <summary>The stations that an alarm needs, its own included.</summary>
     public required int Votes { get; set; }
 
@@ -57,12 +63,15 @@ internal sealed class Ballot(IStationStates states)
         }
 
         int own = Confirms(station) ? 1 : 0;
-        int possible = agreeing.Count + undecided + (states.IsArmed(station.Id) ? 1 : own);
+        int possible = source is RemoteMember && IsGathering(nowS) ? Votes : agreeing.Count + undecided + (states.IsArmed(station.Id) ? 1 : own);
         Agreement? there = claim.Warning.Agreement;
         return new Agreement(Math.Max(agreeing.Count + own, there?.Votes ?? 1), Math.Max(Math.Min(Votes, possible), there?.Needed ?? 1), agreeing);
 
         bool Confirms(Member witness) => witness.Motion.Confirms(source.Motion, witness.DistanceKm(source), claim.FirstPgvCmS, nowS);
     }
+
+    /// <summary>Whether it is too soon to take the first neighbour that is heard for the only one left.</summary>
+    public bool IsGathering(double nowS) => nowS - CutOffS < GatheringS;
 
     /// <summary>How many of a station's neighbours could warn it, and how many of those could vote for it.</summary>
     public (int Armed, int Voters) Reach(LocalMember station, double nowS)

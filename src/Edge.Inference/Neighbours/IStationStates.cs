@@ -12,8 +12,8 @@ internal interface IStationStates
     /// <summary>Live stations have no dealings with replayed or simulated ones.</summary>
     bool IsLive(StationId station);
 
-    /// <summary>Whether a message is about the present, rather than a backlog.</summary>
-    bool IsFresh(StationMessage message);
+    /// <summary>How old the samples behind a message are.</summary>
+    double AgeS(StationMessage message);
 
     /// <summary>How long ago its data were last watched for an alarm, and how much a packet of them holds.</summary>
     (double SilentS, double PacketS) TrafficOf(StationId station);

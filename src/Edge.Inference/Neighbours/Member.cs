@@ -27,18 +27,28 @@ internal abstract class Member(StationId id, Coordinates? place)
 /// <summary>A station's own word that strong shaking is coming.</summary>
 /// <param name="Warning">With the votes that the station has found for it.</param>
 /// <param name="FirstPgvCmS">What it expected when the alarm went up. Votes must fit this, since neighbours that P has only just reached lag behind.</param>
-internal sealed record Claim(WarningMessage Warning, double FirstPgvCmS, double HeardS)
+/// <param name="MovedS">When the ground made the motion behind it.</param>
+internal sealed record Claim(WarningMessage Warning, double FirstPgvCmS, double MovedS, double HeardS)
 {
+    /// <summary>Older motion is a backlog, which neither warns nor votes by when it came.</summary>
+    public const double MaxAgeS = 15;
+
     /// <summary>Alarms with less than this between them are one claim.</summary>
-    public const double LastsS = 10;
+    private const double LastsS = 10;
 
     /// <summary>When it last foretold more than before. In the coda it only repeats the peak that has passed.</summary>
     public double GrewS { get; init; }
 
     /// <summary>False for a backlog, which warns nobody.</summary>
-    public bool IsFresh { get; init; } = true;
+    public bool IsFresh => HeardS - MovedS <= MaxAgeS;
 
-    public bool IsOutgrownBy(WarningMessage later) => later.Header.EventId != Warning.Header.EventId || later.PredictedPgvCmS > Warning.PredictedPgvCmS;
+    public static Claim Renew(Claim? claim, WarningMessage warning, double ageS, double nowS) =>
+        new(warning, claim is not null && nowS - claim.HeardS <= LastsS ? claim.FirstPgvCmS : warning.PredictedPgvCmS, nowS - Math.Max(0, ageS), nowS)
+        {
+            GrewS = claim is null || claim.IsOutgrownBy(warning) ? nowS : claim.GrewS,
+        };
+
+    private bool IsOutgrownBy(WarningMessage later) => later.Header.EventId != Warning.Header.EventId || later.PredictedPgvCmS > Warning.PredictedPgvCmS;
 }
 
 /// <summary>A station that is heard through the broker.</summary>

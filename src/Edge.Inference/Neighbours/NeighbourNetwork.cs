@@ -9,26 +9,29 @@ namespace Edge.Inference.Neighbours;
 /// raises one ahead of P on a neighbour's word. It reads no clock: each call says what time it is, in seconds that never go back.
 /// For one thread at a time.
 /// </summary>
-internal sealed class NeighbourNetwork(NeighbourSettings initial, IStationStates states, Action<StationMessage> publish)
+internal sealed class NeighbourNetwork
 {
     /// <summary>How often <see cref="Tick"/> is due.</summary>
     public const double TickS = 0.1;
 
-    /// <summary>With this much of its own P, a station's own forecast has as much say as its neighbour's.</summary>
-    private const double OwnWordS = 2;
-
-    /// <summary>The share of the alarm level that their geometric mean must then reach. It is under 1 because forecasts are cautious.</summary>
-    private const double JointShare = 0.6;
-
-    /// <summary>Motion of less than this share of the neighbour's is a chance trigger, and not its earthquake.</summary>
-    private const double SameShare = 0.01;
-
-    private readonly Ballot ballot = new(states) { Votes = initial.Votes };
+    private readonly IStationStates states;
+    private readonly Action<StationMessage> publish;
+    private readonly Ballot ballot;
+    private readonly NeighbourWarnings warnings;
     private readonly List<RemoteMember> remotes = [];
     private readonly List<LocalMember> waiting = [];
-    private readonly List<LocalMember> warned = [];
-    private NeighbourSettings settings = initial;
-    private Neighbourhood neighbourhood = new(initial.RadiusKm);
+    private NeighbourSettings settings;
+    private Neighbourhood neighbourhood;
+
+    public NeighbourNetwork(NeighbourSettings settings, IStationStates states, Action<StationMessage> publish)
+    {
+        this.settings = settings;
+        this.states = states;
+        this.publish = publish;
+        neighbourhood = new Neighbourhood(settings.RadiusKm);
+        ballot = new Ballot(states) { Votes = settings.Votes };
+        warnings = new NeighbourWarnings(ballot, states, publish) { IsEnabled = settings.Warnings };
+    }
 
     /// <summary>How many neighbours have been looked at: the work, on any machine.</summary>
     public long Visits => ballot.Visits;
@@ -43,6 +46,7 @@ internal sealed class NeighbourNetwork(NeighbourSettings initial, IStationStates
     {
         neighbourhood = next.RadiusKm == settings.RadiusKm ? neighbourhood : neighbourhood.WithRadius(next.RadiusKm);
         ballot.Votes = next.Votes;
+        warnings.IsEnabled = next.Warnings;
         settings = next;
     }
 
@@ -70,14 +74,15 @@ internal sealed class NeighbourNetwork(NeighbourSettings initial, IStationStates
             return;
         }
 
-        bool fresh = states.IsFresh(message);
+        double ageS = states.AgeS(message);
+        bool fresh = ageS <= Claim.MaxAgeS;
         Record(station, message, nowS, fresh);
         if (message is WarningMessage { Alarm: false })
         {
             station.Alarm.Lower();
         }
 
-        publish(message is WarningMessage { Alarm: true } alarm ? Decide(station, alarm, nowS, fresh) : message);
+        publish(message is WarningMessage { Alarm: true } alarm ? Decide(station, alarm, nowS, ageS) : message);
         if (message is WarningMessage or ShakingMessage { Final: false })
         {
             Spread(station, calls: message is WarningMessage { Alarm: true } && fresh, nowS);
@@ -85,7 +90,8 @@ internal sealed class NeighbourNetwork(NeighbourSettings initial, IStationStates
     }
 
     /// <summary>Takes a fresh, live message from a station on another device.</summary>
-    public void Hear(StationMessage message, double nowS)
+    /// <param name="ageS">That of the motion behind it.</param>
+    public void Hear(StationMessage message, double ageS, double nowS)
     {
         // A second-hand warning is never passed on, nor is it a vote.
         if (message is WarningMessage { Basis: WarningBasis.Neighbour } || neighbourhood.Find(message.Header.Station) is not RemoteMember station)
@@ -98,7 +104,7 @@ internal sealed class NeighbourNetwork(NeighbourSettings initial, IStationStates
         {
             if (IsAlarmed(warning))
             {
-                station.Claim = Renew(station.Claim, warning, nowS);
+                station.Claim = Claim.Renew(station.Claim, warning, ageS, nowS);
             }
 
             Spread(station, calls: IsAlarmed(warning), nowS);
@@ -145,7 +151,11 @@ internal sealed class NeighbourNetwork(NeighbourSettings initial, IStationStates
     }
 
     /// <summary>The link to the broker is down, so every station on another device is out of reach until it is heard again.</summary>
-    public void LoseRemotes() => remotes.ForEach(station => station.Presence = null);
+    public void LoseRemotes(double nowS)
+    {
+        remotes.ForEach(station => station.Presence = null);
+        ballot.CutOffS = nowS;
+    }
 
     /// <summary>Lets the stations whose neighbours have gone out of reach act alone, and takes down the alarms that neighbours have stopped renewing.</summary>
     public void Tick(double nowS)
@@ -157,21 +167,7 @@ internal sealed class NeighbourNetwork(NeighbourSettings initial, IStationStates
         }
 
         waiting.RemoveAll(station => station.Alarm.StateAt(nowS) != AlarmState.Waiting);
-
-        for (int i = warned.Count - 1; i >= 0; i--)
-        {
-            LocalMember station = warned[i];
-            if (station.Alarm.StateAt(nowS) == AlarmState.Warned)
-            {
-                continue;
-            }
-
-            warned.RemoveAt(i);
-            if (station.Alarm.TakeLapsed(states.TimeAt(station.Id)) is { } lowered)
-            {
-                publish(lowered);
-            }
-        }
+        warnings.Tick(nowS);
     }
 
     /// <summary>How a station of this device stands with its neighbours.</summary>
@@ -181,6 +177,7 @@ internal sealed class NeighbourNetwork(NeighbourSettings initial, IStationStates
         (int armed, int voters) = ballot.Reach(member, nowS);
         return new Standing(member.Links.Count, armed, voters, LacksPlace: !neighbourhood.IsOneSite && member.Place is null, settings.Votes)
         {
+            IsGathering = ballot.IsGathering(nowS),
             WasUnconfirmed = nowS - member.UnconfirmedS < Standing.MemoryS,
             WasUnanswered = nowS - member.UnansweredS < Standing.MemoryS,
         };
@@ -199,12 +196,6 @@ internal sealed class NeighbourNetwork(NeighbourSettings initial, IStationStates
 
     private static bool IsAlarmed(WarningMessage warning) => warning.Alarm || warning.Agreement is { IsWaiting: true };
 
-    private static Claim Renew(Claim? claim, WarningMessage warning, double nowS) =>
-        new(warning, claim is not null && nowS - claim.HeardS <= Claim.LastsS ? claim.FirstPgvCmS : warning.PredictedPgvCmS, nowS)
-        {
-            GrewS = claim is null || claim.IsOutgrownBy(warning) ? nowS : claim.GrewS,
-        };
-
     private static void Record(Member station, StationMessage message, double nowS, bool fresh)
     {
         if (message is TriggerMessage trigger)
@@ -221,10 +212,10 @@ internal sealed class NeighbourNetwork(NeighbourSettings initial, IStationStates
         }
     }
 
-    private WarningMessage Decide(LocalMember station, WarningMessage own, double nowS, bool fresh)
+    private WarningMessage Decide(LocalMember station, WarningMessage own, double nowS, double ageS)
     {
         SiteAlarm alarm = station.Alarm;
-        Claim claim = Renew(station.Claim, own, nowS);
+        Claim claim = Claim.Renew(station.Claim, own, ageS, nowS);
         Agreement agreement = ballot.ForOwn(station, claim.FirstPgvCmS, alarm.StateAt(nowS) == AlarmState.Waiting ? alarm.WaitingSinceS : nowS, nowS);
         NoteEndOfWait(station, agreement, nowS);
         if (alarm.Covers(own, nowS))
@@ -239,7 +230,7 @@ internal sealed class NeighbourNetwork(NeighbourSettings initial, IStationStates
 
         double packetS = states.TrafficOf(station.Id).PacketS;
         WarningMessage said = agreement.IsWaiting ? alarm.Hold(own, agreement, nowS, packetS) : alarm.Pass(own, agreement, nowS, packetS);
-        station.Claim = claim with { Warning = said, IsFresh = fresh };
+        station.Claim = claim with { Warning = said };
         return said;
     }
 
@@ -268,7 +259,7 @@ internal sealed class NeighbourNetwork(NeighbourSettings initial, IStationStates
         publish(released);
         foreach (LocalMember other in LocalKin(station))
         {
-            Call(other, station, nowS);
+            warnings.Call(other, station, nowS);
         }
     }
 
@@ -285,76 +276,20 @@ internal sealed class NeighbourNetwork(NeighbourSettings initial, IStationStates
 
             if (calls)
             {
-                Call(station, source, nowS);
+                warnings.Call(station, source, nowS);
             }
 
             if (station.Caller is { } caller && caller != source && source.Confirms(caller, nowS))
             {
-                Call(station, caller, nowS);
+                warnings.Call(station, caller, nowS);
             }
         }
 
         if (source is LocalMember { Caller: { } earlier } witness)
         {
-            Call(witness, earlier, nowS);
+            warnings.Call(witness, earlier, nowS);
         }
     }
 
     private IEnumerable<LocalMember> LocalKin(Member member) => ballot.Kin(member).Select(link => link.Other).OfType<LocalMember>();
-
-    /// <summary>Raises or renews a station's alarm, if a neighbour's own alarm calls for it.</summary>
-    private void Call(LocalMember station, Member source, double nowS)
-    {
-        station.Caller = station.Caller == source ? null : station.Caller;
-        if (!settings.Warnings || source.Claim is not { IsFresh: true } claim || nowS - claim.HeardS > SiteAlarm.RepeatS)
-        {
-            return;
-        }
-
-        if (Carry(station, source, claim, nowS) is not { } expected || !station.Alarm.IsNews(expected, nowS))
-        {
-            return;
-        }
-
-        Agreement agreement = ballot.ForNeighbour(station, source, claim, nowS);
-        if (agreement.IsWaiting)
-        {
-            station.Caller = source;
-            return;
-        }
-
-        if (station.Alarm.StateAt(nowS) != AlarmState.Warned)
-        {
-            warned.Add(station);
-        }
-
-        publish(station.Alarm.Warn(station.Id, expected, agreement, station.Claim is { IsFresh: true }, states.TimeAt(station.Id), nowS));
-    }
-
-    /// <returns>Null if the claim is no reason to alarm here.</returns>
-    private CarriedShaking? Carry(LocalMember station, Member source, Claim claim, double nowS)
-    {
-        AlarmState state = station.Alarm.StateAt(nowS);
-        if (state == AlarmState.Own && station.Claim!.IsFresh && states.IsArmed(station.Id))
-        {
-            return null;
-        }
-
-        double km = station.DistanceKm(source), levelCmS = states.AlarmPgvCmS(station.Id), thereCmS = claim.Warning.PredictedPgvCmS;
-        if (state == AlarmState.Down && nowS - claim.GrewS > km / Crust.SlowestSKmS + SiteAlarm.CalmS)
-        {
-            // What the neighbour tells of has been and gone.
-            return null;
-        }
-
-        CarriedShaking? carried = Attenuation.Carry(claim.Warning, km, levelCmS);
-        if (carried is null || state == AlarmState.Warned || !states.IsArmed(station.Id))
-        {
-            return carried;
-        }
-
-        bool knowsBetter = station.Motion.Felt(source.Motion, km, SameShare * thereCmS, nowS) is { ForS: > OwnWordS } own
-            && Math.Sqrt(own.PgvCmS * thereCmS) < JointShare * levelCmS;
-        return knowsBetter ? null : carried;
-    }
 }

@@ -11,6 +11,12 @@ internal readonly record struct Standing(int Known, int Armed, int Voters, bool 
     /// <summary>For how long the fate of an alarm is told.</summary>
     public const double MemoryS = 3600;
 
+    /// <summary>The link to the broker has only just come up, so a neighbour's alarm needs all its votes.</summary>
+    public bool IsGathering { get; init; }
+
+    /// <summary>Whether its neighbours' word could raise its alarm.</summary>
+    public bool CanBeWarned => Armed >= (IsGathering ? Votes : 1);
+
     /// <summary>An alarm has lately ended without its votes: the sensor was disturbed, or its neighbours are deaf.</summary>
     public bool WasUnconfirmed { get; init; }
 

@@ -35,7 +35,7 @@ internal sealed class NeighbourRun : IStationStates
 
     public bool IsLive(StationId station) => true;
 
-    public bool IsFresh(StationMessage message) => true;
+    public double AgeS(StationMessage message) => 0;
 
     public (double SilentS, double PacketS) TrafficOf(StationId station) => (0, 0.1);
 

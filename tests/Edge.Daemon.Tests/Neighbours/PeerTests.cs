@@ -23,10 +23,12 @@ public sealed class PeerTests
     public void A_warning_is_heard_as_it_was_said_whatever_the_other_s_clock_shows()
     {
         Presence presence = peer.ReadPresence(PresenceAt(0), 0);
-        var heard = (WarningMessage)peer.ReadMotion(WarningAt(2), "warning", 2.1);
+        (StationMessage message, double ageS) = peer.ReadMotion(WarningAt(2), "warning", 2.1).Value;
+        var heard = (WarningMessage)message;
 
         Assert.Equal((true, new Coordinates(24, 121), new StationId("XX", "B")), (presence.Armed, presence.Place, presence.Hears[0]));
         Assert.Equal((false, 12.5, 0.3, true), (heard.Alarm, heard.PredictedPgvCmS, heard.SigmaLog10, heard.Agreement.IsWaiting));
+        Assert.Equal(0.1, ageS, 0.001);
     }
 
     [Fact]
@@ -36,7 +38,7 @@ public sealed class PeerTests
         var shaking = new ShakingMessage(new MessageHeader(Id, "e-1", "e", Zero), 80, 1, 1, 1, 6, 1, 1, 1, 1, 1, Clipped: false, Final: false, Suspect: true);
         byte[] payload = MessageJson.Stamp(MessageJson.Serialize(shaking, DataOrigin.Live), Zero.UtcDateTime, stale: false);
 
-        var heard = (ShakingMessage)peer.ReadMotion(new MqttMessage("edge/XX/A/shaking", payload), "shaking", 0.1);
+        var heard = (ShakingMessage)peer.ReadMotion(new MqttMessage("edge/XX/A/shaking", payload), "shaking", 0.1).Value.Message;
 
         Assert.Equal((80, 6, true, false), (heard.PgaGal, heard.PgvCmS, heard.Suspect, heard.Final));
     }

@@ -211,6 +211,37 @@ public sealed class NeighbourWarningTests
     }
 
     [Fact]
+    public void A_listener_that_has_just_reconnected_does_not_take_the_first_neighbour_for_the_only_one()
+    {
+        var rig = new NetworkRig(Usual with { Votes = 2 }, ("SITE", 0)) { Unarmed = { "SITE" } };
+        rig.Network.LoseRemotes(rig.NowS);
+        rig.Present("A", -20);
+        rig.Feel("A", 40);
+        rig.Sustain("A", 40, 4);
+
+        Assert.Empty(rig.Said);
+        Assert.False(rig.Network.StandingOf(NetworkRig.Id("SITE"), rig.NowS).CanBeWarned);
+
+        rig.Sustain("A", 40, 1);
+
+        Assert.Single(rig.Alarms("SITE"));
+        Assert.True(rig.Network.StandingOf(NetworkRig.Id("SITE"), rig.NowS).CanBeWarned);
+    }
+
+    [Theory]
+    [InlineData(true)]
+    [InlineData(false)]
+    public void A_warning_is_as_old_as_the_neighbour_s_motion(bool isRemote)
+    {
+        var rig = new NetworkRig(Usual, isRemote ? [("B", 5)] : [("A", 0), ("B", 5)]) { DelayS = 9 };
+        rig.Present("A", 0);
+        rig.Feel("A", 40);
+
+        WarningMessage alarm = Assert.Single(rig.Alarms("B"));
+        Assert.Equal(9, alarm.Header.DataTime.SecondsSince(alarm.MotionTime), 0.001);
+    }
+
+    [Fact]
     public void Neither_a_backlog_nor_a_simulation_warns_a_live_station()
     {
         var rig = new NetworkRig(Usual, ("A", 0), ("OLD", 5), ("SIM", 5)) { Backlogged = { "OLD" }, Simulated = { "SIM" } };

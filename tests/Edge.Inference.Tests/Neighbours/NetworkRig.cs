@@ -35,6 +35,9 @@ internal sealed class NetworkRig : IStationStates
 
     public Dictionary<string, double> Levels { get; } = [];
 
+    /// <summary>The age of the samples behind each message.</summary>
+    public double DelayS { get; init; }
+
     public double NowS => tick / 10.0;
 
     public static StationId Id(string name) => new("XX", name);
@@ -97,7 +100,7 @@ internal sealed class NetworkRig : IStationStates
 
     public bool IsLive(StationId station) => !Simulated.Contains(station.Station);
 
-    public bool IsFresh(StationMessage message) => !Backlogged.Contains(message.Header.Station.Station);
+    public double AgeS(StationMessage message) => Backlogged.Contains(message.Header.Station.Station) ? 45 : DelayS;
 
     public (double SilentS, double PacketS) TrafficOf(StationId station) => (NowS - SilentSinceS.GetValueOrDefault(station.Station, NowS), 0.1);
 
@@ -112,6 +115,6 @@ internal sealed class NetworkRig : IStationStates
         if (Network.IsLocal(message.Header.Station))
             Network.Publish(message, NowS);
         else
-            Network.Hear(message, NowS);
+            Network.Hear(message, DelayS, NowS);
     }
 }

@@ -224,7 +224,7 @@ public sealed class VoteTests
         rig.Sustain("A", 8, 20, everyTick: () => rig.Present("B", 12, "A"));
         Assert.Empty(rig.Alarms("A"));
 
-        rig.Network.LoseRemotes();
+        rig.Network.LoseRemotes(rig.NowS);
         rig.Wait(0.1);
 
         Assert.Single(rig.Alarms("A"));

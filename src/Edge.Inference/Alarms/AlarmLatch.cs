@@ -24,6 +24,9 @@ internal sealed class AlarmLatch
 
     public bool IsUp => Id is not null;
 
+    /// <summary>The estimate in its latest warning.</summary>
+    public double PgvCmS { get; set; }
+
     /// <summary>Whether the latest frame gave a reason for it.</summary>
     public bool IsRenewed => IsUp && calmFrames == 0;
 

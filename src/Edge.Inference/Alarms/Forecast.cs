@@ -140,8 +140,11 @@ internal sealed class Forecast(StationEvent earthquake, long onset, bool fromP, 
         HasAlarmed |= alarm.IsUp;
         levelPublished = level is not null;
         MotionPeaks peaks = buildup.Peaks;
+
+        // An event that has inherited the alarm may have no estimate of its own yet.
+        double pgvCmS = alarm.PgvCmS = alarm.IsUp && EstimateCmS == 0 ? alarm.PgvCmS : EstimateCmS;
         return new WarningMessage(
-            earthquake.NextHeader("warning"), alarm.IsUp, basis, EstimateCmS, Intensity.MmiFromPgv(EstimateCmS), sigmaLog10, peaks.PaGal, peaks.PvCmS, peaks.PdCm, tauCS, level)
+            earthquake.NextHeader("warning"), alarm.IsUp, basis, pgvCmS, Intensity.MmiFromPgv(pgvCmS), sigmaLog10, peaks.PaGal, peaks.PvCmS, peaks.PdCm, tauCS, level)
         {
             AlarmId = alarm.Id,
             Probability = Probability,

@@ -22,7 +22,7 @@ internal sealed class GroundMotionMonitor(
     private const int Priming = 30 * Second;
 
     private const int WarmUp = 2 * Second, AwakeAfterMotion = 2 * Second, AwakeAfterOnset = 4 * Second, ForgetAfter = 25 * Second;
-    private const int CalibrationLength = 3 * Second, LookBack = 8 * Second, OneArrival = 5 * Second;
+    private const int CalibrationLength = 3 * Second, LookBack = 8 * Second, OneArrival = 5 * Second, RingingLength = 30 * Second;
 
     // Motion that is there when data return, and was not before the gap, is judged for this long as having lost its onset.
     private const int LostOnsetLength = 20 * Second;
@@ -57,6 +57,9 @@ internal sealed class GroundMotionMonitor(
     private Episode? episode;
     private long position = -1;
     private long wokeAt, awakeUntil, calmAt, judgedAt;
+
+    // The latest made-up sample in an event, or else the beginning of the stream.
+    private long splicedAt;
 
     // What was left of the last earthquake when its episode closed. It must not open another.
     private double codaCmS;
@@ -103,6 +106,7 @@ internal sealed class GroundMotionMonitor(
         }
 
         bool calibration = IsCalibrating(end);
+        splicedAt = ring.FlawsIn(end - Frame, end).HasFlag(SampleFlaws.Mended) ? end : splicedAt;
         Judge(end, calibration);
         NoteDoubt(end, calibration);
         Decide(end, calibration);
@@ -184,13 +188,15 @@ internal sealed class GroundMotionMonitor(
 
     private void NoteDoubt(long end, bool calibration)
     {
-        if (!Believes && !alarm.IsUp && episode is not { WasBelieved: true })
+        bool isNoEarthquake = !Believes && !alarm.IsUp && episode is not { WasBelieved: true };
+        if (isNoEarthquake && noise.IsExceeded && motion.Latest.Peaks.AnyCmS >= StrongCmS)
         {
-            if (noise.IsExceeded && motion.Latest.Peaks.AnyCmS >= StrongCmS)
-            {
-                doubts.Doubt(end, calibration);
-            }
+            doubts.Doubt(end, calibration);
+        }
 
+        // A splice in the shaking would otherwise keep the alarm up long after the ground has stopped.
+        if (isNoEarthquake || (!Believes && end - splicedAt < RingingLength))
+        {
             motion.ForgetFault(end);
         }
 

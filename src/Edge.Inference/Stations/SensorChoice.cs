@@ -68,7 +68,8 @@ internal sealed class SensorChoice(List<Sensor> sensors)
                 return watch;
             }
 
-            if (fitness < bestFitness)
+            // Nor is one late sensor worth leaving for another.
+            if (fitness < bestFitness || (watch == lead && fitness == Fitness.Late && bestFitness == Fitness.Late))
             {
                 best = watch;
                 bestFitness = fitness;

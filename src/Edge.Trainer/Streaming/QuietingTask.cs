@@ -27,7 +27,7 @@ internal sealed class QuietingTask : ITrainingTask, IDisposable
     private const float OnsetWeight = 10, CodaWeight = 1, NoiseWeight = 1.5f;
 
     // The rest are the data set's own earthquakes.
-    private const double ElsewhereShare = 0.5, HereShare = 0.35;
+    private const double ArrivalShare = 0.5, ElsewhereShare = 0.25, HereShare = 0.18;
 
     private const double AfreshShare = 0.6;
 
@@ -140,8 +140,9 @@ internal sealed class QuietingTask : ITrainingTask, IDisposable
 
         return random.NextDouble() switch
         {
-            < ElsewhereShare => Elsewhere(random, p),
-            < ElsewhereShare + HereShare when backgrounds.Length > 0 => Here(random, p),
+            < ArrivalShare => Arrivals.Draw(random, Length, p),
+            < ArrivalShare + ElsewhereShare => Elsewhere(random, p),
+            < ArrivalShare + ElsewhereShare + HereShare when backgrounds.Length > 0 => Here(random, p),
             _ => scenes.Earthquake(random, Length, p, overlap: false).Wave,
         };
     }
@@ -154,17 +155,17 @@ internal sealed class QuietingTask : ITrainingTask, IDisposable
     {
         FalseOnset mistake = mistakes.Draw(random);
         double pace = random.LogUniform(0.7, 1.4), at = Lead + random.Uniform(5 * Second, 8.5 * Second);
-        Waveform source = mistake.Record.Waveform.WithoutDrift();
+        Waveform source = mistake.Record.Waveform;
         Waveform From(double index) => source.Excerpt(Math.Round(index - at * pace), pace, Length, source.Length);
-        Waveform scene = From(mistake.Index);
-        if (random.Happens(AfreshShare))
+        if (!random.Happens(AfreshShare))
         {
-            Waveform later = From(mistake.Index + random.Uniform(0.3, 5) * Second);
-            later.Fade(at, at + random.LogUniform(0.03, 0.4) * Second);
-            scene = source.Excerpt(Math.Round(mistake.Index - Second - Length * pace), pace, Length, quiet: (int)Math.Max(Second, mistake.Index - Second / 2));
-            scene.Mix(later, (float)random.LogUniform(0.3, 3));
+            return From(mistake.Index).Reorient(random);
         }
 
+        Waveform later = From(mistake.Index + random.Uniform(0.3, 5) * Second);
+        later.Fade(at, at + random.LogUniform(0.03, 0.4) * Second);
+        Waveform scene = source.Excerpt(Math.Round(mistake.Index - Second - Length * pace), pace, Length, quiet: (int)Math.Max(Second, mistake.Index - Second / 2));
+        scene.Mix(later, (float)random.LogUniform(0.3, 3));
         return scene.Reorient(random);
     }
 }

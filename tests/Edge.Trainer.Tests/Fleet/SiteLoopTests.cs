@@ -66,10 +66,8 @@ public sealed class SiteLoopTests(ITestOutputHelper output) : IDisposable
         (int Triggers, double Recall)[] scores = [await ScoreAsync("stream", earthquakes), await ScoreAsync(installed, earthquakes)];
         output.WriteLine($"false triggers and recall: {scores[0]} before, {scores[1]} after");
         Assert.InRange(scores[0].Triggers, 10, 100);
-
-        // Saved events differ a little from run to run. Most runs leave 2 triggers of 17, and lose about 0.01 of recall.
-        Assert.InRange(scores[1].Triggers, 0, 0.4 * scores[0].Triggers);
-        Assert.InRange(scores[1].Recall, scores[0].Recall - 0.04, 1);
+        Assert.InRange(scores[1].Triggers, 0, 0.2 * scores[0].Triggers);
+        Assert.InRange(scores[1].Recall, scores[0].Recall - 0.02, 1);
     }
 
     /// <summary>Tries another seed where the model comes out deafer, as the walk-through says.</summary>
@@ -79,7 +77,7 @@ public sealed class SiteLoopTests(ITestOutputHelper output) : IDisposable
         const int LastSeed = 4;
         for (int seed = 1; ; seed++)
         {
-            await RunAsync($"edge-trainer finetune stream --quieten --data site --steps 300 --seed {seed} --threads 1 --out run{seed}");
+            await RunAsync($"edge-trainer finetune stream --quieten --data site --steps 600 --seed {seed} --threads 1 --out run{seed}");
             await RunAsync(FormattableString.Invariant($"export-onnx bundle run{seed} --data site --threshold {ModelCatalog.Open("stream").Manifest.Threshold} --name quiet --out quiet{seed}"));
             ProgramResult verdict = await Programs.RunAsync(Programs.Built("edge-trainer"), $"evaluate quiet{seed} --data site --against stream --second-look aic".Split(' '), folder.Path);
             if (verdict.ExitCode == 0)

@@ -30,7 +30,7 @@ internal sealed class RepeatMemory
     // No fingerprint has either value.
     private const uint Unheard = 0, Incomplete = 1;
 
-    private readonly uint[] prints = new uint[Seconds];
+    private readonly uint[] prints = Bulk.Array<uint>(Seconds);
     private long newest = long.MinValue / 2;
     private int windowLength;
     private int missing;

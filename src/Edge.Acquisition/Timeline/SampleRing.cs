@@ -19,11 +19,11 @@ internal sealed class SampleRing(int capacity = SampleRing.DefaultCapacity)
     // Beyond what a reader asks to have kept: for packets that are waiting, and for looking again at the last few seconds.
     private const int Slack = 15 * RateHz;
 
-    private float[] samples = new float[3 * capacity];
-    private SampleFlaws[] flaws = new SampleFlaws[capacity];
+    private float[] samples = Bulk.Array<float>(3 * capacity);
+    private SampleFlaws[] flaws = Bulk.Array<SampleFlaws>(capacity);
 
     // The time of each frame's first sample, so that a later correction of the clock does not move an earlier onset.
-    private Timestamp[] frameTimes = new Timestamp[capacity / FrameLength + 2];
+    private Timestamp[] frameTimes = Bulk.Array<Timestamp>(capacity / FrameLength + 2);
 
     // What was already overwritten when the ring last grew.
     private long lost;

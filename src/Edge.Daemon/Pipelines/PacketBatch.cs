@@ -30,6 +30,8 @@ internal sealed class PacketBatch(int maxPackets, int maxSamples)
         }
     }
 
+    public ChannelId ChannelOf(int index) => entries[index].Channel;
+
     public Timestamp ArrivalOf(int index) => entries[index].Arrival;
 
     public bool TryAdd(in Packet packet, Timestamp arrival)

@@ -5,6 +5,7 @@ using Edge.Inference.Messages;
 using Edge.Inference.Picking;
 using Edge.Inference.StaLta;
 using Edge.Inference.Stations;
+using Microsoft.Extensions.Logging.Abstractions;
 
 namespace Edge.Daemon.Pipelines;
 
@@ -17,7 +18,8 @@ internal sealed class PipelineWarmUp : IMessageSink
     public static void Run(ISecondLook secondLook)
     {
         const double PArrivalS = 12, DurationS = 18;
-        using var pipeline = new Pipeline(new StaLtaEngine(), new PipelineWarmUp(), new PipelineOptions { SecondLook = secondLook });
+        var sinks = new MessageFanOut([new PipelineWarmUp()], TimeProvider.System, NullLogger.Instance);
+        using var pipeline = new Pipeline(new StaLtaEngine(), sinks, new PipelineOptions { SecondLook = secondLook });
         var station = new SimulatedStation(new StationId("XX", "WARM"), new Scenario(1, new Earthquake(PArrivalS)), default);
         for (double t = 0; t < DurationS; t += SimulatedStation.PacketS)
         {

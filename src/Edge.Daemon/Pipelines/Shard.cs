@@ -13,12 +13,16 @@ internal sealed partial class Shard(IPacketTap[] taps, Freshness freshness, Time
     /// <summary>After this many failed batches in a row the pipeline no longer counts as making progress.</summary>
     private const int MaxFailuresInARow = 20;
 
+    /// <summary>So many stations are processed together, while their state is still in the processor's cache.</summary>
+    private const int StationsAtOnce = 64;
+
     private static readonly TimeSpan LoadWindow = TimeSpan.FromMilliseconds(5);
 
     private static readonly TimeSpan StuckAfter = TimeSpan.FromSeconds(2);
 
     private readonly Dictionary<ChannelId, StationTraffic> traffic = [];
-    private readonly List<StationTraffic> inBatch = [];
+    private readonly StationGroups groups = new();
+    private readonly List<StationTraffic> heard = [];
     private Pipeline pipeline = null!;
     private int failuresInARow;
     private long loggedDrops;
@@ -101,17 +105,46 @@ internal sealed partial class Shard(IPacketTap[] taps, Freshness freshness, Time
 
     private void Process(PacketBatch batch)
     {
-        double laterS = 0;
-        for (int i = 0; i < batch.Count; i++)
+        Sort(batch);
+        for (int group = 0; group < groups.Count; group++)
         {
-            Accept(batch[i], batch.ArrivalOf(i));
-            laterS += batch.ArrivalOf(i).SecondsSince(batch.ArrivalOf(0));
+            for (int i = groups.FirstOf(group); i != StationGroups.None; i = groups.After(i))
+            {
+                Accept(batch[i], batch.ArrivalOf(i));
+            }
+
+            if (heard.Count >= StationsAtOnce)
+            {
+                RunFrames();
+            }
         }
 
+        RunFrames();
+        groups.Clear();
+        Account(batch);
+    }
+
+    /// <summary>A station that is not known yet has nothing waiting, so its packet is accepted at once.</summary>
+    private void Sort(PacketBatch batch)
+    {
+        for (int i = 0; i < batch.Count; i++)
+        {
+            ChannelId channel = batch.ChannelOf(i);
+            StationTraffic? station = traffic.GetValueOrDefault(channel) ?? freshness.Stations.GetValueOrDefault(channel.Station);
+            groups.Add(station);
+            if (station is null)
+            {
+                Accept(batch[i], batch.ArrivalOf(i));
+            }
+        }
+    }
+
+    private void RunFrames()
+    {
         HostTime filed = freshness.Now;
         try
         {
-            foreach (StationTraffic station in inBatch)
+            foreach (StationTraffic station in heard)
             {
                 station.Filed(filed);
             }
@@ -126,15 +159,25 @@ internal sealed partial class Shard(IPacketTap[] taps, Freshness freshness, Time
             Report("processing", error);
         }
 
-        foreach (StationTraffic station in inBatch)
+        foreach (StationTraffic station in heard)
         {
-            station.IsInBatch = false;
+            station.IsHeard = false;
             station.Processed(filed);
         }
 
-        inBatch.Clear();
+        heard.Clear();
+    }
+
+    private void Account(PacketBatch batch)
+    {
         if (batch.Count > 0)
         {
+            double laterS = 0;
+            for (int i = 0; i < batch.Count; i++)
+            {
+                laterS += batch.ArrivalOf(i).SecondsSince(batch.ArrivalOf(0));
+            }
+
             var now = Timestamp.From(time.GetUtcNow());
             double longestS = now.SecondsSince(batch.ArrivalOf(0));
             Latency.Record(now.UnixSeconds, batch.Count, batch.Count * longestS - laterS, longestS);
@@ -164,10 +207,10 @@ internal sealed partial class Shard(IPacketTap[] taps, Freshness freshness, Time
             if (TrafficOf(packet.Channel) is { } station)
             {
                 station.Record(packet, arrival);
-                if (!station.IsInBatch)
+                if (!station.IsHeard)
                 {
-                    station.IsInBatch = true;
-                    inBatch.Add(station);
+                    station.IsHeard = true;
+                    heard.Add(station);
                 }
             }
         }

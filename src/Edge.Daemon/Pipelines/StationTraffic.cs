@@ -47,8 +47,11 @@ internal sealed class StationTraffic(Station station, Shard shard, double firstH
         }
     }
 
-    /// <summary>Whether it has packets in the batch that is being processed. For the pipeline's thread.</summary>
-    public bool IsInBatch { get; set; }
+    /// <summary>Its place among the <see cref="StationGroups"/> of the latest batch that it was in. For the pipeline's thread.</summary>
+    public int Group { get; set; }
+
+    /// <summary>Whether it has packets whose frames are yet to run. For the pipeline's thread.</summary>
+    public bool IsHeard { get; set; }
 
     public void Record(in Packet packet, Timestamp arrival)
     {

@@ -19,7 +19,10 @@ internal sealed partial class ReadinessMonitor : IHostedService, IDisposable
     /// <summary>A station is not armed for this long after it misses an alarm, and bears a remark for the longer time.</summary>
     public static readonly TimeSpan MissedAlarmHold = TimeSpan.FromSeconds(10), MissedAlarmMemory = TimeSpan.FromHours(1);
 
-    private const int NamesPerGroup = 5;
+    private const int NamesPerGroup = 5, ManyStations = 1000;
+
+    /// <summary>Keeps the survey of a large gateway to a few per cent of a core.</summary>
+    private const double SurveyedPerSecond = 4000;
 
     /// <summary>A clock that is further off is worth a remark, since a link that held data back so long would look the same.</summary>
     private const double LargeOffsetS = 15;
@@ -35,6 +38,7 @@ internal sealed partial class ReadinessMonitor : IHostedService, IDisposable
     private readonly StationOrigins origins;
     private readonly TimeProvider time;
     private readonly ILogger log;
+    private volatile Survey? survey;
     private ITimer? timer;
     private int loggedNotArmed;
 
@@ -63,11 +67,16 @@ internal sealed partial class ReadinessMonitor : IHostedService, IDisposable
         }
     }
 
-    /// <summary>Every station that has sent data or is expected to.</summary>
+    /// <summary>Every station that has sent data or is expected to. On a gateway of thousands the answer is shared, and up to a second old for every 4,000.</summary>
     public IReadOnlyDictionary<StationId, StationReadiness> All()
     {
+        if (survey is { Stations.Count: >= ManyStations and int count } latest && time.GetElapsedTime(latest.At).TotalSeconds < count / SurveyedPerSecond)
+        {
+            return latest.Stations;
+        }
+
         // Station by station, so that a question about one never waits for thousands.
-        return Known().ToDictionary(station => station, Of);
+        return (survey = new Survey(time.GetTimestamp(), Known().ToDictionary(station => station, Of))).Stations;
     }
 
     public ReadinessSummary Summary() => Summarise(All());
@@ -213,6 +222,8 @@ internal sealed partial class ReadinessMonitor : IHostedService, IDisposable
 
     [LoggerMessage(LogLevel.Information, "Every station is armed again ({Count})")]
     private static partial void LogArmed(ILogger log, int count);
+
+    private sealed record Survey(long At, Dictionary<StationId, StationReadiness> Stations);
 
     private sealed class Entry
     {

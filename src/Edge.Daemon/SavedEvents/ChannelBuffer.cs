@@ -1,3 +1,4 @@
+using Edge.Acquisition;
 using Edge.Acquisition.Streams;
 
 namespace Edge.Daemon.SavedEvents;
@@ -99,7 +100,7 @@ internal sealed class ChannelBuffer(ChannelId channel, double lengthS)
 
     private void Grow(int length)
     {
-        int[] larger = new int[length];
+        int[] larger = Bulk.Array<int>(length);
         for (long i = oldest; i < count; i++)
         {
             larger[i % length] = words[i % words.Length];

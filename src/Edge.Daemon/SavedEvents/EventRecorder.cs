@@ -127,9 +127,19 @@ internal sealed partial class EventRecorder(
         }
     }
 
+    /// <summary>A recording begins on the trigger path, so its code is compiled now rather than in the first earthquake.</summary>
+    private void WarmUp()
+    {
+        var channel = new ChannelId(new StationId("XX", "WARM"), "HNZ");
+        var scratch = new StationRecorder(channel.Station, settings, part => _ = part.Bytes);
+        scratch.Append(scratch.AddChannel(channel)!, new Packet(channel, default, LeastRateHz, [1, 2]));
+        scratch.Note(new TriggerMessage(new MessageHeader(channel.Station, "", "", default), channel.Code, default, 1, ""));
+    }
+
     private void Write()
     {
         Thread.CurrentThread.Name = "recording";
+        WarmUp();
         Guarded(archive.Load);
         using var records = new MemoryStream();
         bool wasIdle = true;

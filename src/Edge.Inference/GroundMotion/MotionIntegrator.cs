@@ -1,4 +1,5 @@
 using System.Numerics.Tensors;
+using Edge.Acquisition;
 using Edge.Acquisition.Signal;
 using Edge.Acquisition.Streams;
 using Edge.Acquisition.Timeline;
@@ -26,7 +27,7 @@ internal sealed class MotionIntegrator(SampleRing ring, SensorGain gain)
 
     private static readonly Biquad AtRest = Integrating(CornerHz);
 
-    private readonly FrameMotion[] history = new FrameMotion[HistoryLength / Frame];
+    private readonly FrameMotion[] history = Bulk.Array<FrameMotion>(HistoryLength / Frame);
     private readonly Axis[] axes = [.. Enumerable.Range(0, 3).Select(c => new Axis(gain.Kind, gain.CentimetresPerCount((Component)c)))];
     private int frames;
     private int newest;

@@ -1,3 +1,4 @@
+using Edge.Acquisition;
 using Edge.Acquisition.Streams;
 using Edge.Acquisition.Timeline;
 using Edge.Inference.Detection;
@@ -19,7 +20,7 @@ internal sealed class Sensor : IMotionSink
     private const SampleFlaws NoAxes = SampleFlaws.NoVertical | SampleFlaws.NoNorth | SampleFlaws.NoEast;
 
     private readonly FrameScheduler scheduler;
-    private readonly float[] probabilities = new float[ProbabilityFrames];
+    private readonly float[] probabilities = Bulk.Array<float>(ProbabilityFrames);
     private readonly ChannelId?[] channels = new ChannelId?[3];
     private readonly Gain?[] gains = new Gain?[3];
     private SensorTimeline timeline;

@@ -1,4 +1,5 @@
 using System.Numerics;
+using Edge.Acquisition;
 using Edge.Inference.Bundles;
 using Edge.Inference.FrontEnds;
 
@@ -38,7 +39,7 @@ internal sealed class DelayLayout
 /// <summary>One sensor's network state. No value is ever shifted along.</summary>
 internal sealed class DelayMemory(DelayLayout layout)
 {
-    private readonly float[] values = new float[layout.Length];
+    private readonly float[] values = Bulk.Array<float>(layout.Length);
     private long frame;
 
     /// <summary>Completes a row of the graph's inputs, in which the new frame's features are already in place.</summary>

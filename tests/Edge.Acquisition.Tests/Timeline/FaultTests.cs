@@ -39,6 +39,45 @@ public sealed class FaultTests
         Assert.Equal((3, 3, 0), (rig.Counters.Gaps, rig.Counters.Bridged, rig.Counters.Resets));
     }
 
+    [Theory]
+    [InlineData(20, false)]
+    [InlineData(4, true)]
+    public void Losing_a_fifth_of_the_data_is_marked_and_less_is_not(int oneIn, bool marked)
+    {
+        foreach (int packet in Enumerable.Range(0, 120).Where(packet => packet % oneIn != 1))
+            rig.Send(All, 25 * packet, 25 * packet + 25, size: 25);
+
+        Assert.Equal(marked, rig.RowsWith(SampleFlaws.Patchy).Length > 0);
+    }
+
+    [Fact]
+    public void One_outage_is_not_heavy_loss()
+    {
+        rig.Send(All, 0, 1000);
+        rig.Send(All, 1190, 2000);
+
+        Assert.Empty(rig.RowsWith(SampleFlaws.Patchy));
+    }
+
+    [Fact]
+    public void Zeros_that_begin_in_a_swing_are_marked_as_made_up_at_once()
+    {
+        rig.Send(All, 0, 330, value: i => i < 300 ? Math.Round(4e5 + 3e5 * Math.Sin(i)) : 0);
+
+        Assert.Equal(Enumerable.Range(303, 27), rig.RowsWith(SampleFlaws.Mended));
+    }
+
+    [Fact]
+    public void A_coarse_sensor_s_small_step_back_is_not_taken_for_a_repeat()
+    {
+        // The last sample before the step, and that which the step brings to its time, are alike.
+        static double Resting(int i) => i % 23 == 0 ? 257 : 256;
+        rig.Send([Z], 0, 1000, value: Resting);
+        rig.Send([Z], 1000, 1500, shiftSeconds: -1.5, value: Resting);
+
+        Assert.Equal(1, rig.Counters.ClockSteps);
+    }
+
     [Fact]
     public void A_long_gap_restarts_the_stream_from_zero()
     {

@@ -18,22 +18,35 @@ internal static class LatencyRun
         await burden.ImposeAsync(rig);
         await rig.SettleAsync();
         var start = Timestamp.FromUnixSeconds(DateTimeOffset.UtcNow.ToUnixTimeSeconds() - triggers * CyclePackets / 10);
-        Dictionary<int, long> sent = [];
+        Dictionary<int, (long Ticks, Timestamp Wall)> sent = [];
         for (int packet = 0; packet < triggers * CyclePackets; packet++)
         {
             int inCycle = packet % CyclePackets;
             rig.Feed.Add(station, start.AddSeconds(packet / 10.0), counts, 10 * inCycle, 10);
             if (inCycle is >= PPacket - 2 and < PPacket + 3)
             {
-                sent[packet] = Stopwatch.GetTimestamp();
+                sent[packet] = (Stopwatch.GetTimestamp(), Timestamp.From(DateTimeOffset.UtcNow));
                 rig.Feed.Flush();
                 await Task.Delay(inCycle == PPacket - 2 ? 250 : 100);
             }
         }
 
-        List<double> latencies = [.. rig.Triggers.Select(trigger => (trigger.Received, Packet: (int)(trigger.DataTime.SecondsSince(start) * 10)))
-            .Where(trigger => sent.ContainsKey(trigger.Packet)).OrderBy(trigger => trigger.Packet)
-            .Select(trigger => Stopwatch.GetElapsedTime(sent[trigger.Packet], trigger.Received).TotalMilliseconds)];
-        return new { Earthquakes = triggers, Timed = latencies.Count, FirstMs = latencies.FirstOrDefault(), PacketToSubscriberMs = Spread.Of(latencies), Burden = burden.Evidence(rig) };
+        List<(double DaemonMs, double WholeMs)> times =
+        [
+            .. from trigger in rig.Triggers
+               let packet = (int)(trigger.DataTime.SecondsSince(start) * 10)
+               where sent.ContainsKey(packet)
+               orderby packet
+               select (1000 * trigger.SentTime.SecondsSince(sent[packet].Wall), Stopwatch.GetElapsedTime(sent[packet].Ticks, trigger.Received).TotalMilliseconds),
+        ];
+        return new
+        {
+            Earthquakes = triggers,
+            Timed = times.Count,
+            FirstMs = times.FirstOrDefault().WholeMs,
+            PacketToSubscriberMs = Spread.Of(times.ConvertAll(time => time.WholeMs)),
+            WithinDaemonMs = Spread.Of(times.ConvertAll(time => time.DaemonMs)),
+            Burden = burden.Evidence(rig),
+        };
     }
 }

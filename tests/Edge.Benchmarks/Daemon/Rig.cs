@@ -12,7 +12,7 @@ using MQTTnet.Protocol;
 namespace Edge.Benchmarks.Daemon;
 
 /// <param name="Received">A <see cref="Stopwatch"/> timestamp.</param>
-internal sealed record HeardTrigger(string Station, Timestamp PickTime, Timestamp DataTime, string Model, long Received);
+internal sealed record HeardTrigger(string Station, Timestamp PickTime, Timestamp DataTime, Timestamp SentTime, string Model, long Received);
 
 /// <summary>The built <c>edge run</c> between a SeedLink feed and a real Mosquitto, all on loopback, with a subscriber to its triggers.</summary>
 internal sealed class Rig : IAsyncDisposable
@@ -151,7 +151,7 @@ internal sealed class Rig : IAsyncDisposable
 
         using var json = JsonDocument.Parse(delivery.ApplicationMessage.Payload);
         string Field(string name) => json.RootElement.GetProperty(name).GetString()!;
-        var trigger = new HeardTrigger(Field("station"), Timestamp.Parse(Field("pick_time")), Timestamp.Parse(Field("data_time")), Field("model"), now);
+        var trigger = new HeardTrigger(Field("station"), Timestamp.Parse(Field("pick_time")), Timestamp.Parse(Field("data_time")), Timestamp.Parse(Field("sent_time")), Field("model"), now);
         triggers.TryAdd(Field("id"), trigger);
         Latest = Latest is null || trigger.PickTime > Latest.PickTime ? trigger : Latest;
         return Task.CompletedTask;

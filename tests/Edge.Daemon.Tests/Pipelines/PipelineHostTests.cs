@@ -27,6 +27,37 @@ public sealed class PipelineHostTests
     }
 
     [Fact]
+    public async Task A_gateway_that_has_fallen_behind_says_what_it_would_have_said()
+    {
+        const int Stations = 150, StepsBehind = 30;
+        async Task<string[]> Triggers(bool behind)
+        {
+            await using var daemon = await HostedDaemon.StartAsync(HostedDaemon.Configure(pipeline: "threads = 1"));
+            var start = Timestamp.FromUnixSeconds(DateTimeOffset.UtcNow.ToUnixTimeSeconds() + 60);
+            SimulatedStation[] stations = [.. Enumerable.Range(0, Stations).Select(i => new SimulatedStation(new StationId("XX", $"S{i}"), new Scenario(i, new Earthquake(5, 5, 30)), start))];
+            for (int step = 0; step < 60; step += behind ? StepsBehind : 1)
+            {
+                // The pipeline's own thread is kept busy with the sending, so that all of it lies in one batch.
+                await daemon.Pipelines.InvokeAsync(_ =>
+                {
+                    for (int i = 0; i < (behind ? StepsBehind : 1); i++)
+                        Array.ForEach(stations, station => station.Send(new Queueing(daemon.Pipelines.Shards[0].Queue)));
+
+                    return true;
+                });
+            }
+
+            await daemon.Pipelines.InvokeAsync(_ => true);
+            return [.. daemon.Messages.OfType<TriggerMessage>().Select(trigger => $"{trigger.Header.Station} {trigger.PickTime.SecondsSince(start):F2}").Order()];
+        }
+
+        string[] onTime = await Triggers(behind: false);
+
+        Assert.InRange(onTime.Length, 0.9 * Stations, Stations);
+        Assert.Equal(onTime, await Triggers(behind: true));
+    }
+
+    [Fact]
     public async Task Neither_the_source_nor_the_pipeline_allocates_for_a_packet()
     {
         await using var daemon = await HostedDaemon.StartAsync(HostedDaemon.Configure());
@@ -127,5 +158,12 @@ public sealed class PipelineHostTests
         public void Notice(StationId station, string text) => throw new InvalidOperationException();
 
         public void Dispose() => inner.Dispose();
+    }
+
+    private sealed class Queueing(PacketQueue queue) : IPacketSink
+    {
+        public void Accept(in Packet packet) => queue.Add(packet, packet.End, WaitPolicy.None);
+
+        public void Expect(ChannelId channel) => Accept(new Packet(channel, default, 1, []));
     }
 }

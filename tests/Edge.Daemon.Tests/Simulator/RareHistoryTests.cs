@@ -53,6 +53,10 @@ public sealed class RareHistoryTests
         ["the vertical goes to zero in the shaking"] = At(Layout.Accelerometer, 25, new Fault(ChannelZeros, 0b001, 30.87, Ever)),
         ["a coarse sensor steps back 1.5 s, and its packets change places"] =
             At(Layout.Coarse, 20, new Fault(StampsShifted, All, 7.03, Ever, -1.5), new Fault(LinkReorders, All, 24, 32)),
+        ["a backlog with one axis out of order ends long after the shaking"] = new(
+            78183, new Site(Layout.Shake4DWithoutGeophoneGain, 10, 1, 45, false, Company.None, 1),
+            [new Fault(LinkStalls, All, 23.42, 78.72, 1000), new Fault(LinkReorders, 0b1000, 41.92, Ever)])
+        { Announces = false, PacketByPacket = true },
         ["a listener's neighbour loses three packets in ten"] = Among(Company.Listener, 3, new Fault(LinkLoses, 0b01, 26.61, Ever, 0.3)),
     };
 

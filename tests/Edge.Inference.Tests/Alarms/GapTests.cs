@@ -41,6 +41,7 @@ public sealed class GapTests
         Assert.Contains(warnings, warning => warning.Alarm);
         Assert.False(warnings[^1].Alarm);
         Assert.True(double.IsFinite(warnings[^1].PredictedMmi));
+        Assert.DoesNotContain(warnings, warning => warning is { Alarm: true, PredictedPgvCmS: 0 });
     }
 
     [Fact]

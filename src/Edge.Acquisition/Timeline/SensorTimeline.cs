@@ -111,12 +111,18 @@ internal sealed class SensorTimeline
         || waiting.WaitedSeconds > settings.MaxSkewSeconds + PacketSeconds - Math.Min(PacketSeconds, waiting.Pace.BurstSeconds) + HalfSample
         || ((late.Pace.IsKnown || (late.Seen && waiting.Pace.IsKnown)) && waiting.WaitedSeconds > skewSeconds - HalfSample);
 
-    /// <summary>The leader may have stopped too, with samples still in its queue. Then only a third component knows how long the wait has been.</summary>
+    /// <summary>The leader may have stopped too, with samples still in its queue. Then only another component knows how long the wait has been.</summary>
     private bool AnyGivesUp(ComponentTrack lead, ComponentTrack late)
     {
+        bool isOnAnotherClock = late.Seen && lead.Queue.HeadTime.SecondsSince(late.Sequencer.Due) > TimelineSettings.MaxBufferedSeconds;
+        if (isOnAnotherClock && late.Pace.AloneSeconds > settings.MaxSkewSeconds + PacketSeconds)
+        {
+            return true;
+        }
+
         foreach (ComponentTrack track in tracks)
         {
-            if ((track == lead || (track != late && track.Continues)) && GivesUp(track, late))
+            if ((track == lead || (track != late && (track.Continues || (leader is null && track.Queue.Count > 0)))) && GivesUp(track, late))
             {
                 return true;
             }

@@ -16,6 +16,9 @@ internal sealed class SensorClock
     // A lag holds while it falls by no more than the first, and rises by no more than a packet and the second.
     private const double FallS = 0.3, RiseS = 2;
 
+    /// <summary>A lag has not held across a longer silence, beyond two packets, though it be the same after it.</summary>
+    private const double PauseS = 5;
+
     /// <summary>How fast two clocks may part. A crystal is ten times better, and a lag that grows faster is a delay.</summary>
     private const double Drift = 1e-3;
 
@@ -51,6 +54,9 @@ internal sealed class SensorClock
     /// </summary>
     public double? EarliestTakenS => isHurrying ? sinceBreak?.TakenS : null;
 
+    /// <summary>The least lag since the stamps broke off, until it holds again. No sample came before it was taken, so any more is age.</summary>
+    public double? LeastLagS { get; private set; }
+
     /// <param name="wallS">The host's wall clock at <paramref name="nowS"/>.</param>
     /// <param name="broken">The stamps do not continue those before.</param>
     public void Observe(double nowS, double wallS, double stampS, double packetS, bool broken)
@@ -59,11 +65,12 @@ internal sealed class SensorClock
         if (broken && NewestS is not null)
         {
             // In the middle of a backlog there is no telling how much of the new lag is the step's.
-            steppedS += lagS - (IsSteady ? LagS : Math.Min(LagS, LiveLagS ?? LagS));
+            steppedS += lagS - (IsSteady ? heldLagS : Math.Min(LagS, LiveLagS ?? LagS));
         }
 
         FollowBreak(lagS, stampS, packetS, broken);
-        if (NewestS is null || (broken && lagS > LagS + FallS) || lagS < heldLagS - FallS || lagS > heldLagS + packetS + RiseS)
+        bool paused = nowS - HeardAtS > 2 * packetS + PauseS;
+        if (NewestS is null || paused || (broken && lagS > LagS + FallS) || lagS < heldLagS - FallS || lagS > heldLagS + packetS + RiseS)
         {
             heldLagS = lagS;
             heldSinceS = nowS;
@@ -75,6 +82,7 @@ internal sealed class SensorClock
         if (IsSteady)
         {
             sinceBreak = null;
+            LeastLagS = null;
             isHurrying = false;
             Learn(nowS, agreesWithHost: Math.Abs(wallS - stampS) <= AgreementS);
         }
@@ -89,11 +97,13 @@ internal sealed class SensorClock
 
         if (broken)
         {
+            LeastLagS = lagS;
             sinceBreak = (lagS, sinceBreak?.TakenS ?? HeardAtS - Math.Max(0, LagS - (LiveLagS ?? LagS)));
         }
         else if (sinceBreak is { } since)
         {
             sinceBreak = since with { TakenS = since.TakenS + stampS - newestS };
+            LeastLagS = Math.Min(LeastLagS ?? lagS, lagS);
             isHurrying |= lagS < since.LagS - packetS - FallS;
         }
     }

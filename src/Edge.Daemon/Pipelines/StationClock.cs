@@ -104,6 +104,15 @@ internal sealed class StationClock
         }
     }
 
+    /// <summary>When a sensor's newest sample came, by the monotonic clock.</summary>
+    public double? HeardAtS(Sensor? sensor)
+    {
+        lock (gate)
+        {
+            return TrackOf(sensor)?.Clock.HeardAtS;
+        }
+    }
+
     /// <summary>The sensor that a channel's code belongs to.</summary>
     public Sensor? SensorOf(string channel)
     {
@@ -134,6 +143,7 @@ internal sealed class StationClock
             seconds = Math.Max(seconds, lagS - clock.LagS);
         }
 
+        seconds = Math.Max(seconds, lagS - clock.LeastLagS ?? 0);
         if (clock.EarliestTakenS is { } takenS)
         {
             seconds = Math.Max(seconds, clock.HeardAtS - takenS + lagS - clock.LagS);

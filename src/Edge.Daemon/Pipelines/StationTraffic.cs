@@ -12,6 +12,9 @@ internal readonly record struct StationProgress(Coverage Coverage, double HeardA
 /// <summary>How a station's data come, and how far they have been processed. Written on the pipeline's thread, read on any without waiting for it.</summary>
 internal sealed class StationTraffic(Station station, Shard shard, double firstHeardAtS)
 {
+    /// <summary>Beyond three packets. The timeline may wait longer for an erratic link, but readiness must give notice in time.</summary>
+    private const double MostWaitS = 3;
+
     private readonly Lock gate = new();
     private StationProgress progress = new(default, firstHeardAtS, null, 0);
 
@@ -68,7 +71,13 @@ internal sealed class StationTraffic(Station station, Shard shard, double firstH
         lock (gate)
         {
             double? watchedAtS = coverage.Frames > progress.Coverage.Frames ? now.MonotonicS : progress.WatchedAtS;
-            progress = new StationProgress(coverage, now.MonotonicS, watchedAtS, coverage.Sensor?.PatienceS ?? FillS);
+            if (coverage.Sensor != progress.Coverage.Sensor && watchedAtS is not null)
+            {
+                // Those frames may have been the last of the sensor that it has just left.
+                watchedAtS = Clock.HeardAtS(coverage.Sensor);
+            }
+
+            progress = new StationProgress(coverage, now.MonotonicS, watchedAtS, coverage.Sensor is { } sensor ? Math.Min(sensor.PatienceS, MostWaitS + 3 * sensor.PacketS) : FillS);
         }
     }
 }

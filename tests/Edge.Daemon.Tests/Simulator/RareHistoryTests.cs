@@ -57,6 +57,18 @@ public sealed class RareHistoryTests
             78183, new Site(Layout.Shake4DWithoutGeophoneGain, 10, 1, 45, false, Company.None, 1),
             [new Fault(LinkStalls, All, 23.42, 78.72, 1000), new Fault(LinkReorders, 0b1000, 41.92, Ever)])
         { Announces = false, PacketByPacket = true },
+        ["one axis never comes, and another stops before the stream has begun"] =
+            At(Layout.Accelerometer, 100, new Fault(ChannelSilent, 0b010, 0, Ever), new Fault(ChannelSilent, 0b001, 4.69, Ever)),
+        ["the vertical stops while all stamps are wild"] = new(
+            114685, new Site(Layout.Accelerometer, 25, 1, 70, false, Company.None, 1), [new Fault(StampsWild, All, 21.02, 38.25), new Fault(ChannelSilent, 0b001, 34.08, Ever)])
+        { Announces = false },
+        ["wild stamps pass the warnings to a sensor that has long had no frame"] =
+            new(196750, new Site(Layout.Shake4D, 100, 2, 30, false, Company.None, 1), [new Fault(StampsWild, All, 7.15, Ever)]) { Announces = false },
+        ["the clock steps ahead just before a stall"] = At(Layout.Accelerometer, 50, new Fault(StampsShifted, All, 8.66, Ever, 20), new Fault(LinkStalls, All, 11.9, 63.27, 10)),
+        ["the clock steps back while the pipeline hangs"] = At(Layout.Shake4D, 25, new Fault(PipelineHangs, All, 5.62, 7.95), new Fault(StampsShifted, All, 6.2, Ever, -40)),
+        ["two backlogs end at the same lag"] = new(
+            1, new Site(Layout.Geophone, 25, 3, 45, false, Company.None, 1),
+            [new Fault(LinkStalls, All, 8.73, 54.88, 1000), new Fault(StampsShifted, All, 19.35, 22.24, -300), new Fault(LinkStalls, All, 28.02, 86.03, 1000)]),
         ["a listener's neighbour loses three packets in ten"] = Among(Company.Listener, 3, new Fault(LinkLoses, 0b01, 26.61, Ever, 0.3)),
     };
 

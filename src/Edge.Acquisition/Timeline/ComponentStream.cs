@@ -32,8 +32,8 @@ internal sealed class ComponentStream(SampleFlaws absent, TimelineSettings setti
     private const double ShortGapSeconds = 0.3;
     private const double MaxMagnitude = 1e15;
 
-    /// <summary>A signal that moves this much from sample to sample does not rest on zero.</summary>
-    private const double RestlessCounts = 100;
+    /// <summary>A signal that moves this much from sample to sample, and has not stood still once in so many, does not rest on zero.</summary>
+    private const int RestlessCounts = 100, RestlessSamples = 50;
 
     private Resampler? resampler;
     private double rateHz;
@@ -47,7 +47,7 @@ internal sealed class ComponentStream(SampleFlaws absent, TimelineSettings setti
     private long deadAfter;
     private long mendedUntil;
     private int rests;
-    private long lastRest;
+    private long lastRest, lastRepeat;
     private SampleFlaws smeared;
     private long smearedUntil;
 
@@ -58,7 +58,7 @@ internal sealed class ComponentStream(SampleFlaws absent, TimelineSettings setti
     {
         rateHz = rate;
         resampler = Resampler.IsNeededFor(rate) ? new Resampler(rate) : null;
-        inputs = outputs = still = mendedUntil = smearedUntil = lastRest = rests = 0;
+        inputs = outputs = still = mendedUntil = smearedUntil = lastRest = lastRepeat = rests = 0;
         offset = last = roughness = 0;
         deadAfter = DeadSamples;
         SetOrigin(time, isBreak: true);
@@ -124,13 +124,15 @@ internal sealed class ComponentStream(SampleFlaws absent, TimelineSettings setti
     /// <summary>Whether it has rested several times, and lately.</summary>
     private bool IsCoarse => rests >= RestsOfCoarseSensor && inputs - still - lastRest <= CoarseSamples;
 
+    private bool IsRestless => roughness >= RestlessCounts && inputs - still - lastRepeat > RestlessSamples;
+
     /// <summary>Whether a count is the largest or the least of 16 or 24 bits.</summary>
     private static bool IsFullScale(double sample) => Math.Abs(sample) is (1 << 15) - 1 or 1 << 15 or (1 << 23) - 1 or 1 << 23;
 
     /// <summary>Writers fill gaps with the least integer or with zero. A zero is real only if the signal could have got there, or could have stayed.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private bool IsValid(double sample) => sample == 0
-        ? inputs < MinDeadSamples || IsCoarse || (last == 0 ? roughness < RestlessCounts : Math.Abs(last) <= 30 * roughness)
+        ? inputs < MinDeadSamples || IsCoarse || (last == 0 ? !IsRestless : Math.Abs(last) <= 30 * roughness)
         : Math.Abs(sample) < MaxMagnitude && sample != int.MinValue;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -200,6 +202,7 @@ internal sealed class ComponentStream(SampleFlaws absent, TimelineSettings setti
             lastRest = inputs;
         }
 
+        lastRepeat = inputs;
         still = 0;
     }
 

@@ -43,6 +43,9 @@ internal sealed class SensorTimeline
     /// <summary>How long the stream may stand still between packets without anything being wrong.</summary>
     public double PatienceSeconds => Math.Max(skewSeconds, PacketSeconds + PauseMarginSeconds);
 
+    /// <summary>Whether a component has the stream's next samples, and waits for another.</summary>
+    public bool IsWaiting => Array.Exists(tracks, track => track.Continues);
+
     /// <summary>Whether a component has lately lost much of its data, and none that is in use has come through better.</summary>
     private bool IsPatchy => Array.Exists(tracks, track => track.Sequencer.IsPatchy) && !Array.Exists(tracks, track => track.IsLive && !track.Sequencer.IsPatchy);
 

@@ -22,7 +22,7 @@ internal sealed class GroundMotionMonitor(
     private const int Priming = 30 * Second;
 
     private const int WarmUp = 2 * Second, AwakeAfterMotion = 2 * Second, AwakeAfterOnset = 4 * Second, ForgetAfter = 25 * Second;
-    private const int CalibrationLength = 3 * Second, LookBack = 8 * Second, OneArrival = 5 * Second, RingingLength = 30 * Second;
+    private const int CalibrationLength = 3 * Second, LookBack = 8 * Second, OneArrival = 5 * Second, RingingLength = 30 * Second, HeldLength = 3 * Second;
 
     // Motion that is there when data return, and was not before the gap, is judged for this long as having lost its onset.
     private const int LostOnsetLength = 20 * Second;
@@ -56,7 +56,7 @@ internal sealed class GroundMotionMonitor(
     private Judgement? judgement;
     private Episode? episode;
     private long position = -1;
-    private long wokeAt, awakeUntil, calmAt, judgedAt;
+    private long wokeAt, awakeUntil, calmAt, heldUntil;
 
     // The latest made-up sample in an event, or else the beginning of the stream.
     private long splicedAt;
@@ -117,18 +117,18 @@ internal sealed class GroundMotionMonitor(
     }
 
     /// <summary>Takes a frame without a word, for a sensor that may have to take over. <see cref="Step"/> may follow for the same frame.</summary>
-    /// <param name="isAsked">Whether its opinion is wanted. The model does not run otherwise.</param>
-    /// <returns><see cref="ExpectsStrongShaking"/>.</returns>
-    public bool StandBy(long end, bool isAsked)
+    /// <returns><see cref="ExpectsStrongShaking"/>, which holds for as long as it may take to miss the sensor that leads.</returns>
+    public bool StandBy(long end)
     {
         Measure(end);
-        if (isAsked && end < awakeUntil)
-        {
-            Judge(end, IsCalibrating(end));
-        }
-        else
+        if (alarm.IsUp || end >= awakeUntil || motion.Peaks(end - Second, end).AnyCmS < SlightShare * settings.AlarmPgvCmS)
         {
             Rest(end);
+        }
+        else if (end >= heldUntil)
+        {
+            Judge(end, IsCalibrating(end));
+            heldUntil = ExpectsStrongShaking ? end + HeldLength : 0;
         }
 
         return ExpectsStrongShaking;
@@ -163,6 +163,7 @@ internal sealed class GroundMotionMonitor(
 
     private void Rest(long end)
     {
+        heldUntil = 0;
         judgement?.Rest();
         judgement = end < awakeUntil + ForgetAfter ? judgement : null;
     }
@@ -173,7 +174,7 @@ internal sealed class GroundMotionMonitor(
         {
             judgement?.Rest();
         }
-        else if (judgedAt != end && (!alarm.IsUp || !Believes || end % AlarmedStride == 0))
+        else if (alarm.IsUp ? !Believes || end % AlarmedStride == 0 : end >= heldUntil)
         {
             judgement ??= new Judgement(ring, gain, motion, model);
             if (Believes && !alarm.IsUp && motion.Latest.Peaks.AnyGal > Leap * motion.Peaks(end - Frame - Second, end - Frame).AnyGal)
@@ -182,7 +183,6 @@ internal sealed class GroundMotionMonitor(
             }
 
             judgement.Update(end, onsetWasLost: followsGap && wokeAt < WarmUp && end < LostOnsetLength, StrongCmS);
-            judgedAt = end;
         }
     }
 

@@ -1,4 +1,3 @@
-using System.Numerics.Tensors;
 using Edge.Inference.Bundles;
 
 namespace Edge.Inference.Forecasting;
@@ -9,10 +8,7 @@ namespace Edge.Inference.Forecasting;
 /// </summary>
 internal sealed class PlainShakingModel(string problem) : IShakingModel
 {
-    private const int BlockFrames = 5, Frames = 3 * BlockFrames;
-
-    // A step or a box in the signal has only one or two.
-    private const int LeastSwings = 4, SwingingFrames = 30;
+    private const int Blocks = 3, BlockFrames = 5;
 
     // A knock dies away faster than this from one half second to the next.
     private const float LeastShareOfPeak = 0.15f;
@@ -29,55 +25,34 @@ internal sealed class PlainShakingModel(string problem) : IShakingModel
 
     public void Assess(FeatureHistory history, Outlook outlook)
     {
-        bool isVelocity = MotionFeatures.IsOfVelocity(history[0]);
-        Span<float> gal = stackalloc float[isVelocity ? SwingingFrames : Frames], cmS = stackalloc float[gal.Length];
-        float shiftGal = 0;
-        for (int age = 0; age < gal.Length; age++)
+        float leastGal = float.MaxValue, leastPeakGal = float.MaxValue, leastCmS = float.MaxValue, mostGal = 0, mostCmS = 0, shiftGal = 0;
+        Span<float> peaksGal = stackalloc float[BlockFrames], peaksCmS = stackalloc float[BlockFrames];
+        for (int block = 0; block < Blocks; block++)
         {
-            (gal[age], cmS[age], float shift) = MotionFeatures.Read(history[age]);
-            shiftGal = Math.Max(shiftGal, shift);
-        }
-
-        bool lasts = Lasts(gal[..Frames], shiftGal) || (isVelocity && Swings(gal, cmS));
-        float mostCmS = TensorPrimitives.Max<float>(cmS);
-        float LogitOf(double level) => LogitsPerDecade * (float)Math.Log10(PgvRelation.Growth * (mostCmS + 1e-9) / level);
-        outlook.Set([lasts ? Certain : -Certain, LogitOf(Spec.LevelsCmS[0]), LogitOf(Spec.LevelsCmS[1])], Spec.LevelsCmS);
-    }
-
-    /// <summary>Each half second counts by its median frame, since a few spikes are not motion that lasts.</summary>
-    private static bool Lasts(ReadOnlySpan<float> gal, float shiftGal)
-    {
-        float leastGal = float.MaxValue;
-        for (int at = 0; at < gal.Length; at += BlockFrames)
-        {
-            leastGal = Math.Min(leastGal, Median(gal.Slice(at, BlockFrames)));
-        }
-
-        return leastGal > LeastShareOfPeak * TensorPrimitives.Max(gal) && shiftGal < leastGal / 2;
-    }
-
-    /// <summary>A geophone that clips gives a square wave, whose acceleration is a spike at each swing from rail to rail. Its velocity shows that it lasts.</summary>
-    private static bool Swings(ReadOnlySpan<float> gal, ReadOnlySpan<float> cmS)
-    {
-        float spikeGal = LeastShareOfPeak * TensorPrimitives.Max(gal);
-        int swings = 0, newest = 0, oldest = 0;
-        for (int age = 0; age < gal.Length; age++)
-        {
-            if (gal[age] > spikeGal)
+            for (int frame = 0; frame < BlockFrames; frame++)
             {
-                newest = swings++ == 0 ? age : newest;
-                oldest = age;
+                (peaksGal[frame], peaksCmS[frame], float shift) = MotionFeatures.Read(history[block * BlockFrames + frame]);
+                shiftGal = Math.Max(shiftGal, shift);
             }
+
+            // The median frame, since a few spikes are not motion that lasts.
+            peaksGal.Sort();
+            peaksCmS.Sort();
+            leastGal = Math.Min(leastGal, peaksGal[BlockFrames / 2]);
+            leastPeakGal = Math.Min(leastPeakGal, peaksGal[^1]);
+            leastCmS = Math.Min(leastCmS, peaksCmS[BlockFrames / 2]);
+            mostGal = Math.Max(mostGal, peaksGal[^1]);
+            mostCmS = Math.Max(mostCmS, peaksCmS[^1]);
         }
 
-        return swings >= LeastSwings && oldest - newest >= 2 * BlockFrames && Median(cmS[..(oldest + 1)]) > LeastShareOfPeak * TensorPrimitives.Max(cmS);
-    }
+        // A geophone that clips gives a square wave, whose acceleration is all spikes. Its velocity shows that it lasts.
+        if (MotionFeatures.IsOfVelocity(history[0]) && leastCmS > LeastShareOfPeak * mostCmS)
+        {
+            leastGal = leastPeakGal;
+        }
 
-    private static float Median(ReadOnlySpan<float> values)
-    {
-        Span<float> sorted = stackalloc float[values.Length];
-        values.CopyTo(sorted);
-        sorted.Sort();
-        return sorted[values.Length / 2];
+        bool lasts = leastGal > LeastShareOfPeak * mostGal && shiftGal < leastGal / 2;
+        float LogitOf(double cmS) => LogitsPerDecade * (float)Math.Log10(PgvRelation.Growth * (mostCmS + 1e-9) / cmS);
+        outlook.Set([lasts ? Certain : -Certain, LogitOf(Spec.LevelsCmS[0]), LogitOf(Spec.LevelsCmS[1])], Spec.LevelsCmS);
     }
 }

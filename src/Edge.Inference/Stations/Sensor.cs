@@ -62,6 +62,8 @@ internal sealed class Sensor : IMotionSink
     /// <summary>The newest sample that it has been given.</summary>
     public Timestamp Newest => timeline.Newest;
 
+    public bool IsWaitingForAnAxis => timeline.IsWaiting;
+
     public SensorPace Pace { get; }
 
     /// <summary>Those of the last sample that has been processed.</summary>

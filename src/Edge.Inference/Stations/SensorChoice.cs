@@ -44,7 +44,7 @@ internal sealed class SensorChoice(List<Sensor> sensors)
 
     /// <param name="lead">The one that has warned so far.</param>
     /// <returns>Null if no gain is known.</returns>
-    public SensorWatch? Best(SensorWatch? lead)
+    public SensorWatch? Best(SensorWatch? lead, bool isAlarmed)
     {
         if (stale)
         {
@@ -62,8 +62,14 @@ internal sealed class SensorChoice(List<Sensor> sensors)
         {
             Fitness fitness = FitnessOf(watch);
 
-            // A move ends the measurement of the shaking, which no better sensor is worth in the middle of an earthquake.
-            if (watch == lead && fitness < Fitness.Late && watch.Sensor.Station.InEvent)
+            // A geophone may have raised the alarm, but it cannot measure strong shaking.
+            if (isAlarmed && watch.IsAccelerometer && lead is { IsAccelerometer: false } && fitness <= Fitness.NoVertical)
+            {
+                return watch;
+            }
+
+            // Otherwise no better sensor is worth a move in the middle of an earthquake, which ends its measurement.
+            if (watch == lead && fitness < Fitness.Late && (isAlarmed || watch.Sensor.Station.InEvent))
             {
                 return watch;
             }

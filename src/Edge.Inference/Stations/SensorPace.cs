@@ -33,6 +33,9 @@ internal sealed class SensorPace(Sensor sensor)
     /// <summary>By the end of this time and three packets, a host can tell a new stream from a backlog.</summary>
     private const double ProvingS = 5;
 
+    /// <summary>The longest gap that is bridged, and the time that the alarm then needs.</summary>
+    private const double PauseMemoryS = 4;
+
     // What each of the station's sensors had delivered when this one last delivered a frame.
     private readonly double[] othersThenS = new double[Station.MaxSensors];
 
@@ -40,7 +43,7 @@ internal sealed class SensorPace(Sensor sensor)
 
     // Its own frames, not counting a backlog.
     private double deliveredS;
-    private double lateForS;
+    private double lateForS, pausedForS;
 
     // For how long it has been live, and free of a backlog.
     private double steadyS;
@@ -51,8 +54,11 @@ internal sealed class SensorPace(Sensor sensor)
     /// <summary>Another sensor has gone on for longer than this one should pause.</summary>
     public bool IsSilent => MayBeWaiting && MissedS(withSlack: true) > 0;
 
-    /// <summary>Another sensor has gone on for longer than one of its packets. It may only be a moment's delay.</summary>
-    public bool IsOverdue => sensor.Detector is not { HasFrame: true } && MissedS(withSlack: false) > sensor.PacketS + 1.5 * FrameS;
+    /// <summary>None of its axes has kept up with another sensor. This shows sooner than silence where packets are long.</summary>
+    public bool IsOverdue => sensor.Detector is not { HasFrame: true } && !sensor.IsWaitingForAnAxis && MissedS(withSlack: false) > sensor.PatienceS + 2 * FrameS;
+
+    /// <summary>It was overdue a moment ago, and so may lack the beginning of an earthquake.</summary>
+    public bool HasPaused => pausedForS > 0;
 
     /// <summary>It is sending a backlog, its data come seconds after another's, or many never come.</summary>
     public bool IsLate => IsPatchy || Timeliness == Timeliness.Late || (Timeliness == Timeliness.Unknown && (debt.Seconds > 0 || lateForS > 0 || Lags));
@@ -72,6 +78,7 @@ internal sealed class SensorPace(Sensor sensor)
     {
         IReadOnlyList<Sensor> sensors = sensor.Station.Sensors;
 
+        pausedForS = Math.Max(0, pausedForS - FrameS);
         debt.OnFrame(FrameS, MissedS(withSlack: debt.Seconds == 0), judgedOverS: 1 + 4 * sensor.PacketS);
         if (debt.Seconds > 0 && (Timeliness == Timeliness.OnTime || IsLevelWithAnother()))
         {
@@ -84,7 +91,9 @@ internal sealed class SensorPace(Sensor sensor)
         deliveredS += owes || IsCatchingUp() ? 0 : FrameS;
         for (int i = 0; i < sensors.Count; i++)
         {
-            othersThenS[i] = sensors[i].Pace.deliveredS;
+            SensorPace other = sensors[i].Pace;
+            othersThenS[i] = other.deliveredS;
+            other.pausedForS = other != this && other.IsOverdue ? PauseMemoryS : other.pausedForS;
         }
     }
 

@@ -8,9 +8,6 @@ namespace Edge.Inference.Stations;
 /// <summary>A sensor of known gain, and the monitor of its present stream. What it knows of the sensor's noise outlives the stream.</summary>
 internal sealed class SensorWatch(Sensor sensor, SensorGain gain)
 {
-    /// <summary>A repair can hide an earthquake from the alarm for about this long.</summary>
-    private const int RepairedLength = 5 * SampleRing.RateHz;
-
     public Sensor Sensor => sensor;
 
     public SensorGain Gain => gain;
@@ -24,8 +21,7 @@ internal sealed class SensorWatch(Sensor sensor, SensorGain gain)
         | (gain.Measures(Component.North, sensor.LatestFlaws) ? Axes.North : 0)
         | (gain.Measures(Component.East, sensor.LatestFlaws) ? Axes.East : 0);
 
-    /// <summary>Whether it has had all three axes for the last seconds, with nothing made up.</summary>
-    public bool IsWhole => sensor.Position >= RepairedLength && (sensor.Ring.FlawsIn(sensor.Position - RepairedLength, sensor.Position) & ~SampleFlaws.Clipped) == 0;
+    public bool IsAccelerometer => gain.Kind == MotionKind.Acceleration;
 
     public CoverageState State
     {

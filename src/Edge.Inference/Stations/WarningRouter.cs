@@ -62,7 +62,7 @@ internal sealed class WarningRouter(List<Sensor> sensors, PipelineOptions option
     public void Step(Sensor sensor)
     {
         started = true;
-        MoveTo(choice.Best(lead));
+        MoveTo(choice.Best(lead, alarm.IsUp));
         if (choice.WatchOf(sensor) is not { } watch)
         {
             return;
@@ -75,7 +75,7 @@ internal sealed class WarningRouter(List<Sensor> sensors, PipelineOptions option
 
         if (watch != lead)
         {
-            if (!monitor.StandBy(sensor.Position, isAsked: HasASay(watch)))
+            if (!monitor.StandBy(sensor.Position) || !HasASay(watch))
             {
                 return;
             }
@@ -100,9 +100,20 @@ internal sealed class WarningRouter(List<Sensor> sensors, PipelineOptions option
         choice.WatchOf(sensor)?.Monitor = null;
     }
 
-    /// <summary>The lead's word is final while its data are whole and up to date, or once it has found the earthquake itself.</summary>
-    private bool HasASay(SensorWatch standby) =>
-        !alarm.IsUp && SensorChoice.IsFit(standby) && (lead!.Sensor.Pace.IsOverdue || (lead.Monitor is not { ExpectsStrongShaking: true } && !lead.IsWhole));
+    /// <summary>
+    /// An accelerometer that has seen the motion has the last word, for a geophone clips on any knock. Only a sensor that has
+    /// stopped may have missed what another sensor saw.
+    /// </summary>
+    private bool HasASay(SensorWatch standby)
+    {
+        if (!SensorChoice.IsFit(standby))
+        {
+            return false;
+        }
+
+        bool mayHaveMissed = lead!.Sensor.Pace.HasPaused || (standby.IsAccelerometer && !lead.IsAccelerometer);
+        return lead.Sensor.Pace.IsOverdue || (mayHaveMissed && lead.Monitor is not { ExpectsStrongShaking: true });
+    }
 
     private void MoveTo(SensorWatch? best)
     {

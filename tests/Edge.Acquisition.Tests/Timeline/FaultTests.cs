@@ -68,6 +68,15 @@ public sealed class FaultTests
     }
 
     [Fact]
+    public void A_sensor_with_large_steps_may_rest_on_zero()
+    {
+        var random = new Random(1);
+        rig.Send(All, 0, 3000, value: _ => random.Next(5) == 0 ? 1000 * random.Next(-1, 2) : 0);
+
+        Assert.Empty(rig.RowsWith(SampleFlaws.Mended));
+    }
+
+    [Fact]
     public void A_coarse_sensor_s_small_step_back_is_not_taken_for_a_repeat()
     {
         // The last sample before the step, and that which the step brings to its time, are alike.

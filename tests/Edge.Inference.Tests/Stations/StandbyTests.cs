@@ -8,7 +8,7 @@ using Edge.Inference.Stations;
 
 namespace Edge.Inference.Tests.Stations;
 
-/// <summary>When the sensor that stands by may raise the alarm. Both are accelerometers here, and <c>HG</c> leads.</summary>
+/// <summary>When the sensor that stands by may raise the alarm. The accelerometer <c>HG</c> leads.</summary>
 public sealed class StandbyTests : IDisposable
 {
     private const int PS = 20;
@@ -16,17 +16,19 @@ public sealed class StandbyTests : IDisposable
     private static readonly Waveform Quake = PipelineRig.Ground(35, new Earthquake(PS, 7, 8)), Quiet = PipelineRig.Ground(35);
 
     private readonly PipelineRig rig = new(
-        new PipelineOptions { Gains = (_, _) => new Gain(SimulatedStation.CountsPerMS2, MotionKind.Acceleration), AlarmModel = () => new PlainShakingModel("test") },
+        new PipelineOptions { Gains = (channel, _) => new Gain(SimulatedStation.CountsPerMS2, channel.Motion.Value), AlarmModel = () => new PlainShakingModel("test") },
         new StaLtaEngine());
 
     private WarningMessage Alarm => rig.Messages.OfType<WarningMessage>().FirstOrDefault(warning => warning.Alarm);
 
     public void Dispose() => rig.Dispose();
 
-    [Fact]
-    public void It_does_not_overrule_a_lead_whose_data_are_whole()
+    [Theory]
+    [InlineData(0)]
+    [InlineData(1)]
+    public void It_does_not_overrule_a_lead_that_has_seen_the_motion_though_with_a_packet_lost(int lost)
     {
-        Play(Quiet, isLost: _ => false);
+        Play(Quiet, isLost: atS => atS >= PS && atS < PS + lost * 0.25, packet: 25);
 
         Assert.Null(Alarm);
         Assert.Equal("HG", rig.Pipeline.Find(PipelineRig.Site).WarningSensor.Code);
@@ -35,7 +37,7 @@ public sealed class StandbyTests : IDisposable
     [Fact]
     public void It_alarms_as_soon_as_the_lead_is_one_packet_overdue()
     {
-        Play(Quake, isLost: second => second > PS);
+        Play(Quake, isLost: atS => atS > PS);
 
         // The plain rule needs until the packet that ends 2 s after P, which the lead never sends.
         Assert.Equal(PS + 3, Alarm.Header.DataTime.SecondsSince(PipelineRig.Start), 0.02);
@@ -44,9 +46,18 @@ public sealed class StandbyTests : IDisposable
     [Fact]
     public void It_alarms_when_a_gap_may_have_hidden_the_earthquake_from_the_lead()
     {
-        Play(Quiet, isLost: second => second == PS - 3);
+        Play(Quiet, isLost: atS => atS is >= PS and < PS + 1.25, packet: 25);
 
         Assert.InRange(Alarm.Header.DataTime.SecondsSince(PipelineRig.Start), PS + 1, PS + 3);
+    }
+
+    [Fact]
+    public void A_geophone_that_has_taken_over_leaves_the_measuring_to_the_accelerometer()
+    {
+        Play(Quake, isLost: atS => atS is >= PS and < PS + 1.5, packet: 25, standby: "EH");
+
+        Assert.NotNull(Alarm);
+        Assert.Equal("HG", rig.Pipeline.Find(PipelineRig.Site).WarningSensor.Code);
     }
 
     [Fact]
@@ -58,15 +69,15 @@ public sealed class StandbyTests : IDisposable
         Assert.Equal(station.NoiseOf(station.Sensors[0]).Value.RmsGal, station.NoiseOf(station.Sensors[1]).Value.RmsGal, 1e-6);
     }
 
-    /// <summary>In packets of a second. The standby always has the earthquake.</summary>
-    private void Play(Waveform lead, Func<int, bool> isLost, int seconds = 30)
+    /// <summary>The standby always has the earthquake.</summary>
+    private void Play(Waveform lead, Func<double, bool> isLost, int seconds = 30, int packet = 100, string standby = "HN")
     {
-        for (int second = 0; second < seconds; second++)
+        for (int at = 0; at < 100 * seconds; at += packet)
         {
-            if (!isLost(second))
-                rig.Send(lead, 100 * second, 100, sensor: "HG");
+            if (!isLost(at / 100.0))
+                rig.Send(lead, at, packet, sensor: "HG");
 
-            rig.Send(Quake, 100 * second, 100, sensor: "HN");
+            rig.Send(Quake, at, packet, sensor: standby);
             rig.Pipeline.Process();
         }
     }
